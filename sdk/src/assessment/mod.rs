@@ -1,0 +1,97 @@
+//! A project's assessment: what `orcas status --json` prints.
+//!
+//! The host fills in the counts and problems, and each assessment stage adds its sections. A
+//! number that does not exist is `None`, never zero, and ratios are fractions.
+
+pub mod alerts;
+pub mod estimate;
+pub mod evidence;
+pub mod risk;
+
+use std::collections::BTreeMap;
+
+pub use alerts::{Alert, Delivery, Message};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::classification::Class;
+use crate::{Extra, Time};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Assessment {
+    pub name: String,
+    pub as_of: Time,
+    /// The commits on the watched branches, without merges.
+    pub commits: u64,
+    pub defects: DefectTotals,
+    pub tests: TestTotals,
+    pub stability: Option<estimate::Stability>,
+    /// The growth curves of the project, its releases, classes and components.
+    pub growth: Option<estimate::Growth>,
+    pub failure_probability: Option<estimate::FailureProbability>,
+    pub evidence: Option<evidence::Evidence>,
+    pub confidence: Option<evidence::Confidence>,
+    pub risk: Option<risk::Risk>,
+    /// Those firing, and those that resolved lately.
+    pub alerts: Vec<Alert>,
+    pub problems: Vec<Problem>,
+    /// Sections added by a team's own stages.
+    #[serde(flatten)]
+    pub extra: Extra,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct DefectTotals {
+    pub total: u64,
+    pub open: u64,
+    /// Each defect under its likeliest class. The estimates use the probabilities instead.
+    pub by_class: BTreeMap<Class, u64>,
+    pub unclassified: u64,
+    /// Those whose class a person gave, by a correction, trailer or label.
+    pub confirmed: u64,
+    pub found_by_tests: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct TestTotals {
+    /// Reports read.
+    pub runs: u64,
+    /// Skipped tests and the passes of a cut-off report are left out.
+    pub executions: u64,
+    /// Tests executed at least once.
+    pub distinct: u64,
+    pub failing: u64,
+    pub flaky: u64,
+    pub vanished: u64,
+}
+
+/// Something that the user should mend. Everything else goes on meanwhile.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Problem {
+    pub kind: ProblemKind,
+    /// The file, repository, tracker or stage.
+    pub source: String,
+    /// What is wrong, and the remedy.
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ProblemKind {
+    /// A repository, folder or tracker cannot be read.
+    Source,
+    /// One file or commit cannot be read.
+    Input,
+    /// A stage failed.
+    Stage,
+    /// The daemon itself is in trouble: the disk, the database or the clock.
+    Host,
+    /// The evidence was read, but something in it needs a look.
+    #[default]
+    #[serde(other)]
+    Warning,
+}

@@ -1,0 +1,159 @@
+//! What a classifier is asked, and what it answers.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::str::FromStr;
+
+use anyhow::anyhow;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::events::{Commit, Issue};
+
+/// The defect types of Orthogonal Defect Classification. A class describes the correction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Class {
+    Algorithm,
+    Assignment,
+    Checking,
+    Function,
+    Interface,
+    Relationship,
+    Timing,
+}
+
+impl Class {
+    pub const ALL: [Self; 7] = [
+        Self::Algorithm,
+        Self::Assignment,
+        Self::Checking,
+        Self::Function,
+        Self::Interface,
+        Self::Relationship,
+        Self::Timing,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Algorithm => "algorithm",
+            Self::Assignment => "assignment",
+            Self::Checking => "checking",
+            Self::Function => "function",
+            Self::Interface => "interface",
+            Self::Relationship => "relationship",
+            Self::Timing => "timing",
+        }
+    }
+}
+
+impl fmt::Display for Class {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Class {
+    type Err = crate::Error;
+
+    /// Ignores case, and takes IBM's long names too, such as `Timing/Serialization`.
+    fn from_str(text: &str) -> crate::Result<Self> {
+        let word = text.split('/').next().unwrap_or_default().trim();
+        Self::ALL.into_iter().find(|class| class.name().eq_ignore_ascii_case(word)).ok_or_else(|| {
+            anyhow!("`{text}` is not a defect class; use one of {}", Self::ALL.map(Self::name).join(", "))
+        })
+    }
+}
+
+/// Whether the corrected code was absent, wrong or superfluous.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Qualifier {
+    Missing,
+    Incorrect,
+    Extraneous,
+}
+
+impl Qualifier {
+    pub const ALL: [Self; 3] = [Self::Missing, Self::Incorrect, Self::Extraneous];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Missing => "missing",
+            Self::Incorrect => "incorrect",
+            Self::Extraneous => "extraneous",
+        }
+    }
+}
+
+/// What a person wrote in an `ODC-Type` trailer, an `odc:` label or a defect log.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Declared {
+    /// Not a defect.
+    None,
+    #[serde(untagged)]
+    Class(Class),
+}
+
+impl FromStr for Declared {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> crate::Result<Self> {
+        if text.trim().eq_ignore_ascii_case("none") {
+            return Ok(Self::None);
+        }
+        text.parse().map(Self::Class)
+    }
+}
+
+/// A commit to classify.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Change {
+    pub commit: Commit,
+    /// The known issues that the commit names.
+    pub issues: Vec<Issue>,
+    /// The answer of the classifiers before this one, if any gave one.
+    pub earlier: Option<Verdict>,
+}
+
+/// A classifier's answer.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Verdict {
+    pub is_fix: bool,
+    /// Left out, the answer counts as certain.
+    pub fix_probability: Option<f64>,
+    /// The best guess, even where `is_fix` is false.
+    pub class: Option<Class>,
+    /// Given that it is a fix. Left empty, `class` counts as certain.
+    pub class_probabilities: BTreeMap<Class, f64>,
+    pub qualifier: Option<Qualifier>,
+    /// A few words each, such as "adds a null guard".
+    pub reasons: Vec<String>,
+    /// The changed files that are shipped code. Left empty, every changed file is.
+    pub shipped_files: Vec<String>,
+    /// The plugin and version that answered. The host fills it in.
+    pub classifier: String,
+}
+
+/// The arguments of the `train` command.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Training {
+    pub examples: Vec<Example>,
+    /// Build a model from the examples alone, instead of adapting the present one.
+    pub from_scratch: bool,
+}
+
+/// A change with its right answer.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Example {
+    pub change: Change,
+    pub label: Declared,
+    /// Examples of one group, such as a repository, are left out of training together.
+    pub group: String,
+    /// It was drawn uniformly, so it can measure fix detection.
+    pub random: bool,
+}

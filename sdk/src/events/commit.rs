@@ -1,0 +1,110 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::classification::Declared;
+use crate::{Extra, Time, is_default};
+
+/// A commit that is not a merge. The ingest stage fills in what its message says.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Commit {
+    pub id: String,
+    pub message: String,
+    pub authored: Time,
+    pub committed: Time,
+    /// Empty for a commit whose parent is not there, as at the edge of a shallow clone.
+    pub files: Vec<ChangedFile>,
+    /// How many more files changed than `files` lists.
+    #[serde(skip_serializing_if = "is_default")]
+    pub unlisted_files: usize,
+    #[serde(skip_serializing_if = "is_default")]
+    pub references: Vec<Reference>,
+    /// The commits that it reverts, by id or the start of one.
+    #[serde(skip_serializing_if = "is_default")]
+    pub reverts: Vec<String>,
+    /// The commits that it is a cherry-pick or squash of, by id or the start of one.
+    #[serde(skip_serializing_if = "is_default")]
+    pub copy_of: Vec<String>,
+    /// Its `ODC-Type` trailer.
+    #[serde(skip_serializing_if = "is_default")]
+    pub declared: Option<Declared>,
+    #[serde(flatten)]
+    pub extra: Extra,
+}
+
+impl Commit {
+    /// The first line of the message.
+    pub fn subject(&self) -> &str {
+        self.message.trim_start().lines().next().unwrap_or_default().trim_end()
+    }
+}
+
+/// An issue that a commit names.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Reference {
+    /// `#12`, `owner/repo#12` or `PROJ-12`.
+    pub key: String,
+    /// The commit says that it is the work on that issue (`Fixes #12`, `PROJ-12: ...`), and does
+    /// not merely mention it.
+    pub closes: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum FileStatus {
+    Added,
+    Deleted,
+    #[default]
+    Modified,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct ChangedFile {
+    pub path: String,
+    /// A renamed file is one deleted and one added, and neither has a patch if it is unchanged.
+    pub status: FileStatus,
+    /// The hunks of a unified diff with three lines of context, from the first `@@` on. Absent
+    /// for a binary or huge file, and where no classifier asked for it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub patch: Option<String>,
+    /// The patch was too long to give in full.
+    #[serde(skip_serializing_if = "is_default")]
+    pub truncated: bool,
+}
+
+/// One `@@` section of a patch.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Hunk<'a> {
+    /// What follows the line numbers: usually the enclosing function.
+    pub heading: &'a str,
+    pub lines: Vec<Line<'a>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Line<'a> {
+    Context(&'a str),
+    Removed(&'a str),
+    Added(&'a str),
+}
+
+impl ChangedFile {
+    pub fn hunks(&self) -> Vec<Hunk<'_>> {
+        let mut hunks: Vec<Hunk> = Vec::new();
+        for text in self.patch.as_deref().unwrap_or_default().lines() {
+            if let Some(header) = text.strip_prefix("@@") {
+                let heading = header.split_once("@@").map_or("", |(_, heading)| heading.trim());
+                hunks.push(Hunk { heading, lines: Vec::new() });
+            } else if let Some(hunk) = hunks.last_mut() {
+                hunk.lines.extend(match text.split_at_checked(1) {
+                    Some(("+", line)) => Some(Line::Added(line)),
+                    Some(("-", line)) => Some(Line::Removed(line)),
+                    Some((" ", line)) => Some(Line::Context(line)),
+                    _ => None,
+                });
+            }
+        }
+        hunks
+    }
+}

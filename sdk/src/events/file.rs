@@ -1,0 +1,99 @@
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::Ratio;
+use crate::{Extra, Time};
+
+/// A file to read. It goes in as a path, so that a huge one is never held in memory.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct File {
+    pub path: PathBuf,
+    /// What the pipeline says the file's folder holds. It settles what a plain table is; a file
+    /// whose content says otherwise is read as what it is.
+    pub expected: Option<ReportKind>,
+    /// Only the [`Report`] is wanted, so the records need not be emitted.
+    pub counts_only: bool,
+    #[serde(flatten)]
+    pub extra: Extra,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ReportKind {
+    Tests,
+    Coverage,
+    Issues,
+    Requirements,
+    /// Not evidence: a log, a page, a binary, or a file that is still empty.
+    #[default]
+    #[serde(other)]
+    Other,
+}
+
+/// What a file was read as. A file in a known format that cannot be read is an error instead.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Report {
+    pub kind: ReportKind,
+    pub format: Option<String>,
+    /// False for a file that was cut off. Its failures count, and its passes do not.
+    pub complete: bool,
+    pub warnings: Vec<String>,
+    /// Why a file of kind `other` is not evidence.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// When the run took place, where the file says.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<Time>,
+    /// The commit that was tested, where the file says.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub revision: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tests: Option<TestCounts>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coverage: Option<CoverageCounts>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub issues: Option<IssueCounts>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub requirements: Option<RequirementCounts>,
+    #[serde(flatten)]
+    pub extra: Extra,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct TestCounts {
+    pub total: u64,
+    pub passed: u64,
+    pub failed: u64,
+    pub skipped: u64,
+    /// Of those that passed, the ones that needed a rerun.
+    pub flaky: u64,
+}
+
+/// A measure that the file does not have is `None`, never zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct CoverageCounts {
+    pub lines: Option<Ratio>,
+    pub branches: Option<Ratio>,
+    pub mcdc: Option<Ratio>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct IssueCounts {
+    pub total: u64,
+    pub open: u64,
+    pub closed: u64,
+    pub bugs: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct RequirementCounts {
+    pub total: u64,
+}

@@ -1,0 +1,83 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::classification::Declared;
+use crate::{Extra, Time};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum IssueState {
+    #[default]
+    Open,
+    Closed,
+    /// Closed as another report of the same thing.
+    Duplicate,
+    /// Closed as not a defect: invalid, works as designed, cannot be reproduced.
+    Invalid,
+}
+
+/// An issue from a tracker, or a row of a defect log.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Issue {
+    /// As commits name it: `#12` or `PROJ-12`.
+    pub key: String,
+    /// Other names for it, such as `owner/repo#12`.
+    pub aliases: Vec<String>,
+    pub title: String,
+    /// The start of the description.
+    pub body: String,
+    pub url: Option<String>,
+    /// Its type or labels say that it reports a defect.
+    pub is_bug: bool,
+    pub state: IssueState,
+    /// The key of the issue that it repeats.
+    pub duplicate_of: Option<String>,
+    pub created: Time,
+    /// Of two copies of an issue, the one updated later is kept.
+    pub updated: Option<Time>,
+    pub closed: Option<Time>,
+    pub labels: Vec<String>,
+    pub component: Option<String>,
+    /// Its `odc:` label, or the class column of a defect log.
+    pub declared: Option<Declared>,
+    /// Commits that a defect log names as the fix, by id or the start of one.
+    pub fixed_by: Vec<String>,
+    /// The other columns of a defect log, as names and values.
+    pub fields: Vec<(String, String)>,
+    #[serde(flatten)]
+    pub extra: Extra,
+}
+
+/// Asks for what has changed in a live tracker.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Poll {
+    /// `github`, `gitlab` or `jira`.
+    pub kind: String,
+    /// `owner/repo`, a GitLab path or a Jira key.
+    pub project: String,
+    /// The base URL, where it is not the public service.
+    pub url: Option<String>,
+    pub user: Option<String>,
+    pub token: Option<String>,
+    /// [`Cursor::position`] from the poll before, or null.
+    pub position: Value,
+    #[serde(flatten)]
+    pub extra: Extra,
+}
+
+/// Where a poll stopped. The host stores it together with that poll's issues.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Cursor {
+    /// Opaque to the host. It holds no secret.
+    pub position: Value,
+    /// More pages are waiting, so poll again at once.
+    pub more: bool,
+    /// The tracker asked for no request before this time.
+    pub not_before: Option<Time>,
+    #[serde(flatten)]
+    pub extra: Extra,
+}

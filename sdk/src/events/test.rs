@@ -1,0 +1,58 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Extra, is_default};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Outcome {
+    Passed,
+    /// A check did not hold.
+    Failed,
+    /// It crashed, timed out, did not build or never ended. This counts as failed.
+    Error,
+    #[default]
+    Skipped,
+}
+
+impl Outcome {
+    pub fn is_failure(self) -> bool {
+        matches!(self, Self::Failed | Self::Error)
+    }
+}
+
+/// One test's result in one run. `suite` and `name` together are its identity across runs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct TestCase {
+    /// The path of suites and the class, joined by `::`.
+    pub suite: String,
+    pub name: String,
+    /// That of the last attempt.
+    pub outcome: Outcome,
+    #[serde(skip_serializing_if = "is_default")]
+    pub seconds: Option<f64>,
+    /// Attempts that failed before the last. With a pass, this makes the test flaky.
+    #[serde(skip_serializing_if = "is_default")]
+    pub failed_attempts: u32,
+    /// The source file of the test.
+    #[serde(skip_serializing_if = "is_default")]
+    pub file: Option<String>,
+    /// The start of the failure text.
+    #[serde(skip_serializing_if = "is_default")]
+    pub message: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub tags: Vec<String>,
+    /// Names and values. A name may repeat.
+    #[serde(skip_serializing_if = "is_default")]
+    pub properties: Vec<(String, String)>,
+    #[serde(flatten)]
+    pub extra: Extra,
+}
+
+impl TestCase {
+    /// The name that people see.
+    pub fn full_name(&self) -> String {
+        if self.suite.is_empty() { self.name.clone() } else { format!("{}::{}", self.suite, self.name) }
+    }
+}

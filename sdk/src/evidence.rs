@@ -1,0 +1,156 @@
+//! What the assessment stages are given: one project's evidence, as of `now`.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::assessment::Assessment;
+use crate::classification::{Class, Qualifier};
+use crate::events::{CoveredFile, Requirement, TestCase};
+use crate::{Time, is_default};
+
+/// Nothing in it is later than `now`, and its order does not depend on the order of arrival.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Snapshot {
+    pub project: String,
+    /// Where the effort axis starts: the project's `since`, or else its first evidence.
+    pub start: Option<Time>,
+    /// In the order found.
+    pub defects: Vec<Defect>,
+    pub components: Vec<String>,
+    /// The latest few version tags, oldest first.
+    pub releases: Vec<Release>,
+    /// The test effort, oldest first.
+    pub runs: Vec<Run>,
+    /// Absent until a test has run.
+    pub campaign: Option<Campaign>,
+    /// Each distinct test with its latest result. Empty unless the stage `needs` `tests`.
+    pub tests: Vec<Test>,
+    /// The latest report from each path, oldest first. Empty unless the stage `needs` `coverage`.
+    pub coverage: Vec<CoverageReport>,
+    pub requirements: Vec<Requirement>,
+    pub sources: Vec<Source>,
+    pub silences: Vec<Silence>,
+    /// The address of the project's page, where the daemon serves one.
+    pub link: Option<String>,
+    /// The assessment before this one. Absent when catching up for the first time.
+    pub previous: Option<Assessment>,
+}
+
+/// One defect, however many times it was sighted.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Defect {
+    pub id: String,
+    pub title: String,
+    /// Its earliest sighting.
+    pub found: Time,
+    /// Absent while it is open.
+    pub fixed: Option<Time>,
+    pub class: Option<Class>,
+    /// These sum to 1. Empty for an unclassified defect.
+    pub class_probabilities: BTreeMap<Class, f64>,
+    pub qualifier: Option<Qualifier>,
+    pub classified_by: Option<ClassifiedBy>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub components: Vec<String>,
+    /// The tags of the releases that shipped with it before it was found.
+    #[serde(skip_serializing_if = "is_default")]
+    pub releases: Vec<String>,
+    /// The full names of the tests that failed because of it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub failed_tests: Vec<String>,
+    /// The labels of its issues.
+    #[serde(skip_serializing_if = "is_default")]
+    pub labels: Vec<String>,
+    /// The other columns of its row in a defect log.
+    #[serde(skip_serializing_if = "is_default")]
+    pub fields: Vec<(String, String)>,
+}
+
+/// Where a defect's class comes from, strongest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ClassifiedBy {
+    Correction,
+    Trailer,
+    Label,
+    Classifier,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Release {
+    pub tag: String,
+    pub time: Time,
+}
+
+/// The effort of one test report. Skipped tests and the passes of a cut-off report are left out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Run {
+    pub time: Time,
+    pub executions: u64,
+    /// The sum of the durations given.
+    pub seconds: f64,
+}
+
+/// The stretch of time whose defects are set against its test effort.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Campaign {
+    /// Both ends are included.
+    pub from: Time,
+    pub to: Time,
+    /// The pipeline file chose it. Otherwise it is the last 90 days, cut to the first test run.
+    pub configured: bool,
+    pub executions: u64,
+    pub distinct_tests: u64,
+    pub seconds: f64,
+}
+
+/// A distinct test.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Test {
+    pub latest: TestCase,
+    /// It has both passed and failed on the same code.
+    #[serde(skip_serializing_if = "is_default")]
+    pub flaky: bool,
+    /// A later run of its report no longer has it, so it is no evidence now.
+    #[serde(skip_serializing_if = "is_default")]
+    pub vanished: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct CoverageReport {
+    pub path: String,
+    pub format: String,
+    pub time: Time,
+    pub revision: Option<String>,
+    pub files: Vec<CoveredFile>,
+}
+
+/// A repository, folder or tracker that the project watches.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Source {
+    /// `repository`, `tests`, `issues`, `requirements` or `tracker`.
+    pub kind: String,
+    /// Its path or name, as in [`Problem::source`](crate::assessment::Problem::source).
+    pub name: String,
+    /// The time of the newest evidence from it.
+    pub latest: Option<Time>,
+}
+
+/// A person's request to send nothing about some alerts for a while.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Silence {
+    /// An alert's id, a rule's name, or `all`.
+    pub target: String,
+    pub until: Time,
+}

@@ -1,0 +1,33 @@
+//! Write stages for the `orcas` pipeline.
+//!
+//! A stage is a type that implements [`Stage`], exported with [`export_stage!`] from a crate of
+//! type `cdylib`. Stages are synchronous and never open the database: the host passes in what
+//! they need, the time included, and stores what they return.
+//!
+//! - *Record stages* see each new commit, file or issue: [`events`] and [`classification`].
+//! - *Assessment stages* see a project's [`evidence`] and add their part to its [`assessment`].
+//!
+//! Everything crosses the library boundary as JSON ([`protocol`]) through a small C ABI ([`abi`]).
+
+pub mod abi;
+pub mod assessment;
+pub mod classification;
+pub mod events;
+pub mod evidence;
+#[doc(hidden)]
+pub mod export;
+pub mod protocol;
+mod stage;
+
+pub use anyhow::{Error, Result};
+pub use stage::{Context, NoSettings, Stage};
+
+/// An instant, written in JSON as RFC 3339 text.
+pub type Time = chrono::DateTime<chrono::Utc>;
+
+/// Fields that this version of the SDK does not know. They are kept, so a stage passes them on.
+pub type Extra = serde_json::Map<String, serde_json::Value>;
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

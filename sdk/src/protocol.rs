@@ -1,0 +1,100 @@
+//! The JSON that passes between the host and a stage.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::assessment::{Assessment, Delivery, Message};
+use crate::classification::{Change, Verdict};
+use crate::events::Event;
+use crate::evidence::Snapshot;
+use crate::{Extra, Time, is_default};
+
+/// What a stage is created from.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Setup {
+    pub settings: Value,
+    /// The folder of the pipeline file.
+    pub folder: PathBuf,
+}
+
+/// What a stage does with its present settings.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Abilities {
+    /// The kinds of event it handles, as [`Event::kind`] names them. Other kinds go round it.
+    pub records: Vec<String>,
+    pub classifies: bool,
+    /// It can say which patches it needs. A classifier that cannot is given them all.
+    pub screens: bool,
+    pub assesses: bool,
+    /// The costly parts of the snapshot that it reads: `tests` and `coverage`.
+    pub needs: Vec<String>,
+    pub commands: Vec<String>,
+    /// Files that its settings name. A change to one restarts the stage.
+    pub inputs: Vec<PathBuf>,
+    /// Changes whenever the same records would give other results, so that they are read again.
+    pub revision: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Request {
+    pub now: Time,
+    pub call: Call,
+}
+
+/// Each call is answered in the part of the [`Reply`] that its comment names.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Call {
+    /// `events`.
+    Record(Vec<Event>),
+    /// `wanted`, one for each change.
+    Screen(Vec<Change>),
+    /// `verdicts`, one for each change.
+    Classify(Vec<Change>),
+    /// `sections` and `messages`.
+    Assess { snapshot: Box<Snapshot>, assessment: Box<Assessment> },
+    /// `delivery`.
+    Deliver(Message),
+    /// `output`.
+    Command { name: String, arguments: Value },
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Reply {
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub events: Vec<Event>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub wanted: Vec<Vec<usize>>,
+    /// `null` abstains.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub verdicts: Vec<Option<Verdict>>,
+    /// Top-level keys of the assessment to set.
+    #[serde(skip_serializing_if = "is_default")]
+    pub sections: Extra,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub messages: Vec<Message>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delivery: Option<Delivery>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub output: Option<Output>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+}
+
+/// The result of a one-shot command.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Output {
+    /// What `--json` prints.
+    pub json: Value,
+    /// What a person reads.
+    pub text: String,
+    /// Documents that the command was asked for, by name, such as `plot`. The host writes them.
+    pub documents: BTreeMap<String, String>,
+}

@@ -1,0 +1,172 @@
+//! The trait that a plugin implements, and how a request reaches its methods.
+
+use std::path::Path;
+
+use anyhow::{Context as _, bail};
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::abi::Level;
+use crate::assessment::{Assessment, Delivery, Message};
+use crate::classification::{Change, Verdict};
+use crate::events::Event;
+use crate::evidence::Snapshot;
+use crate::protocol::{Abilities, Call, Output, Reply, Request};
+use crate::{Extra, Result, Time};
+
+/// One step of the pipeline. The host calls only the methods that [`Stage::abilities`] asks for.
+pub trait Stage: Sized + Send {
+    /// The stage's `settings` in the pipeline file. With `#[serde(deny_unknown_fields)]`,
+    /// `orcas check` reports a misspelt key and suggests the right one.
+    type Settings: DeserializeOwned + JsonSchema;
+
+    /// Paths in the settings are relative to `folder`. An error with several lines is shown as
+    /// several problems, and a line that starts with `a.key[2]: ` is placed at that setting.
+    fn new(settings: Self::Settings, folder: &Path) -> Result<Self>;
+
+    fn abilities(&self) -> Abilities;
+
+    /// Handles one event. Only what is passed to [`Context::emit`] goes on to the next stage.
+    fn record(&mut self, event: Event, context: &mut Context) -> Result<()> {
+        context.emit(event)
+    }
+
+    /// Given a change with no patches yet, the positions of the files whose patch `classify` needs.
+    fn screen(&mut self, change: &Change) -> Vec<usize> {
+        (0..change.commit.files.len()).collect()
+    }
+
+    /// A verdict replaces [`Change::earlier`], and `None` abstains.
+    fn classify(&mut self, _change: &Change, _context: &mut Context) -> Result<Option<Verdict>> {
+        Ok(None)
+    }
+
+    /// Adds this stage's part to what the earlier stages have put in the assessment.
+    fn assess(
+        &mut self,
+        _snapshot: &Snapshot,
+        _assessment: &mut Assessment,
+        _context: &mut Context,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// Makes one attempt at a message that this stage passed to [`Context::send`].
+    fn deliver(&mut self, _message: &Message, _context: &mut Context) -> Result<Delivery> {
+        bail!("this stage delivers no messages")
+    }
+
+    /// Runs a one-shot command, such as `fit`.
+    fn command(&mut self, name: &str, _arguments: Value, _context: &mut Context) -> Result<Output> {
+        bail!("this stage has no command `{name}`")
+    }
+}
+
+/// The settings of a stage that has none.
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NoSettings {}
+
+type Emit<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
+type Log<'a> = &'a dyn Fn(Level, &str);
+
+/// Records held back before they are streamed to the host.
+const PART_SIZE: usize = 1000;
+
+/// The time of a call, and where its results go.
+pub struct Context<'a> {
+    now: Time,
+    reply: Reply,
+    held: usize,
+    host: Option<(Emit<'a>, Log<'a>)>,
+}
+
+impl Context<'_> {
+    /// A context with no host, for tests: it keeps everything for [`Context::into_reply`].
+    pub fn at(now: Time) -> Self {
+        Self { now, reply: Reply::default(), held: 0, host: None }
+    }
+
+    /// Use this, never the clock, so that the same evidence gives the same result.
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    /// Passes an event on. An error means that the host wants no more.
+    pub fn emit(&mut self, event: Event) -> Result<()> {
+        self.held += event.records();
+        self.reply.events.push(event);
+        if let Some((emit, _)) = self.host.as_mut().filter(|_| self.held >= PART_SIZE) {
+            self.held = 0;
+            let part = Reply { events: std::mem::take(&mut self.reply.events), ..Reply::default() };
+            emit(&serde_json::to_vec(&part)?)?;
+        }
+        Ok(())
+    }
+
+    /// Names something that the user should mend. From `assess`, it is a problem in `status`.
+    pub fn warn(&mut self, text: impl Into<String>) {
+        self.reply.warnings.push(text.into());
+    }
+
+    /// Puts a message in the outbox, in the same transaction as the assessment.
+    pub fn send(&mut self, message: Message) {
+        self.reply.messages.push(message);
+    }
+
+    pub fn log(&self, level: Level, text: &str) {
+        if let Some((_, log)) = &self.host {
+            log(level, text);
+        }
+    }
+
+    pub fn into_reply(self) -> Reply {
+        self.reply
+    }
+}
+
+pub(crate) fn answer<'a>(
+    stage: &mut impl Stage,
+    request: &[u8],
+    emit: Emit<'a>,
+    log: Log<'a>,
+) -> Result<Vec<u8>> {
+    let request: Request = serde_json::from_slice(request).context("unreadable request")?;
+    let mut context = Context { host: Some((emit, log)), ..Context::at(request.now) };
+    match request.call {
+        Call::Record(events) => {
+            for event in events {
+                stage.record(event, &mut context)?;
+            }
+        }
+        Call::Screen(changes) => {
+            context.reply.wanted = changes.iter().map(|change| stage.screen(change)).collect();
+        }
+        Call::Classify(changes) => {
+            for change in &changes {
+                let verdict = stage.classify(change, &mut context)?;
+                context.reply.verdicts.push(verdict);
+            }
+        }
+        Call::Assess { snapshot, mut assessment } => {
+            let before = sections(&assessment)?;
+            stage.assess(&snapshot, &mut assessment, &mut context)?;
+            // Untouched sections stay with the host, so fields newer than this SDK survive.
+            context.reply.sections = sections(&assessment)?;
+            context.reply.sections.retain(|name, section| before.get(name) != Some(section));
+        }
+        Call::Deliver(message) => {
+            context.reply.delivery = Some(stage.deliver(&message, &mut context)?);
+        }
+        Call::Command { name, arguments } => {
+            context.reply.output = Some(stage.command(&name, arguments, &mut context)?);
+        }
+    }
+    Ok(serde_json::to_vec(&context.reply)?)
+}
+
+fn sections(assessment: &Assessment) -> Result<Extra> {
+    Ok(serde_json::from_value(serde_json::to_value(assessment)?)?)
+}

@@ -16,6 +16,8 @@ pub mod events;
 pub mod evidence;
 #[doc(hidden)]
 pub mod export;
+#[cfg(feature = "files")]
+pub mod files;
 pub mod protocol;
 mod stage;
 

@@ -1,0 +1,162 @@
+//! Dates as people and tools write them.
+
+use anyhow::{anyhow, bail};
+use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, TimeDelta};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Result, Time};
+
+/// How to read a date such as 03/04/2026. Call the setting that holds it `date_order`, as the
+/// messages do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum DateOrder {
+    /// 03/04/2026 is 3 April.
+    #[serde(alias = "day_first")]
+    Dmy,
+    /// 03/04/2026 is March 4.
+    #[serde(alias = "month_first")]
+    Mdy,
+    /// 26/03/04 is 4 March 2026.
+    Ymd,
+}
+
+/// Reads one date with its time of day, if any. With no zone it is in UTC.
+///
+/// It takes ISO 8601, RFC 2822, English month names (`22/Sep/25 9:26 AM`) and plain numbers. A
+/// date that could be either of two days is an error unless `order` settles it.
+pub fn parse_date(text: &str, order: Option<DateOrder>) -> Result<Time> {
+    if let Some(order) = order {
+        return read(text, order).ok_or_else(|| not_a_date(text));
+    }
+    match (read(text, DateOrder::Dmy), read(text, DateOrder::Mdy)) {
+        // Dates with points are day first wherever they are used.
+        (Some(time), Some(other)) if time != other && !is_dotted(text) => bail!(
+            "`{text}` could be {} or {}; set `date_order` to `dmy` or `mdy`, or write dates as {}",
+            time.format("%-d %B"),
+            other.format("%-d %B"),
+            time.format("%Y-%m-%d"),
+        ),
+        (time, other) => time.or(other).ok_or_else(|| not_a_date(text)),
+    }
+}
+
+/// The order that this date proves its writer to use.
+pub(super) fn proven_order(text: &str) -> Option<DateOrder> {
+    match (read(text, DateOrder::Dmy), read(text, DateOrder::Mdy)) {
+        (Some(_), None) => Some(DateOrder::Dmy),
+        (None, Some(_)) => Some(DateOrder::Mdy),
+        _ => None,
+    }
+}
+
+fn not_a_date(text: &str) -> crate::Error {
+    anyhow!("`{text}` is not a date; write it as 2026-03-04 or 2026-03-04 15:30")
+}
+
+fn is_dotted(text: &str) -> bool {
+    text.trim_start().trim_start_matches(|c: char| c.is_ascii_digit()).starts_with('.')
+}
+
+fn read(text: &str, order: DateOrder) -> Option<Time> {
+    let text = text.trim();
+    if text.len() > 80 {
+        return None;
+    }
+    if let Ok(time) = DateTime::parse_from_rfc3339(text) {
+        return Some(time.to_utc());
+    }
+    let text = text.to_ascii_lowercase();
+    let Some(colon) = text.find(':') else {
+        let compact = text.split_once('t').and_then(|(date, clock)| {
+            Some((date, NaiveTime::parse_from_str(clock.trim_end_matches('z'), "%H%M%S").ok()?))
+        });
+        let (date, clock) = compact.unwrap_or((&text, NaiveTime::MIN));
+        return Some(day(date, order)?.and_time(clock).and_utc());
+    };
+    let date = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
+    let rest = &text[date.len()..];
+    let (clock, suffix) =
+        rest.split_at(rest.find(|c| !matches!(c, '0'..='9' | ':' | '.' | ',')).unwrap_or(rest.len()));
+    let mut clock = clock_time(clock)?;
+    let mut date = date.to_owned();
+    let mut offset = TimeDelta::zero();
+    for word in suffix.replace('+', " +").replace('-', " -").replace('.', "").split_whitespace() {
+        let afternoon = clock >= NaiveTime::from_hms_opt(12, 0, 0)?;
+        match word {
+            "am" | "pm" if afternoon != (word == "pm") => clock += TimeDelta::hours(12),
+            "am" | "pm" => {}
+            // As in `Wed Mar 4 10:00:00 2026`.
+            _ if word.starts_with(|c: char| c.is_ascii_digit()) => date.extend([" ", word]),
+            _ if word.starts_with('(') => break,
+            _ => offset = zone(word)?,
+        }
+    }
+    Some(day(&date, order)?.and_time(clock).and_utc() - offset)
+}
+
+fn clock_time(text: &str) -> Option<NaiveTime> {
+    let text = text.trim_end_matches([',', '.']).replace(',', ".");
+    ["%H:%M:%S%.f", "%H:%M"].iter().find_map(|layout| NaiveTime::parse_from_str(&text, layout).ok())
+}
+
+fn zone(word: &str) -> Option<TimeDelta> {
+    let hours = match word {
+        "z" | "ut" | "utc" | "gmt" | "wet" => 0,
+        "cet" | "bst" | "west" => 1,
+        "cest" | "eet" => 2,
+        "eest" | "msk" => 3,
+        "jst" | "kst" => 9,
+        "edt" => -4,
+        "est" | "cdt" => -5,
+        "cst" | "mdt" => -6,
+        "mst" | "pdt" => -7,
+        "pst" => -8,
+        _ => {
+            let digits = word.strip_prefix(['+', '-'])?.replace(':', "");
+            let number = i64::from(digits.parse::<u16>().ok()?);
+            let minutes = if digits.len() <= 2 { number * 60 } else { number / 100 * 60 + number % 100 };
+            let signed = if word.starts_with('-') { -minutes } else { minutes };
+            return (minutes < 24 * 60).then(|| TimeDelta::minutes(signed));
+        }
+    };
+    Some(TimeDelta::hours(hours))
+}
+
+const MONTHS: &str = "january february march april may june july august september october november december";
+const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
+
+fn position_in(names: &str, word: &str) -> Option<usize> {
+    names.split(' ').position(|name| word.len() >= 3 && name.starts_with(word))
+}
+
+fn day(text: &str, order: DateOrder) -> Option<NaiveDate> {
+    let mut month = None;
+    for word in text.split(|c: char| !c.is_ascii_alphabetic()) {
+        match position_in(MONTHS, word) {
+            Some(index) => month = Some((index + 1).to_string()),
+            None if matches!(word, "" | "t" | "st" | "nd" | "rd" | "th" | "of" | "at") => {}
+            None => _ = position_in(WEEKDAYS, word)?,
+        }
+    }
+    let numbers: Vec<_> = text.split(|c: char| !c.is_ascii_digit()).filter(|part| !part.is_empty()).collect();
+    let year_first = numbers.first()?.len() == 4 || (order == DateOrder::Ymd && numbers.last()?.len() != 4);
+    let (year, month, day) = match (&numbers[..], month.as_deref()) {
+        (&[year, day], Some(month)) if year.len() == 4 => (year, month, day),
+        (&[day, year], Some(month)) => (year, month, day),
+        (&[all], None) if all.len() == 8 => (&all[..4], &all[4..6], &all[6..]),
+        (&[year, month, day], None) if year_first => (year, month, day),
+        (&[day, month, year], None) if order == DateOrder::Dmy => (year, month, day),
+        (&[month, day, year], None) if order == DateOrder::Mdy => (year, month, day),
+        _ => return None,
+    };
+    let year = match (year.len(), year.parse::<i32>().ok()?) {
+        (2, year @ ..69) => 2000 + year,
+        (2, year) => 1900 + year,
+        (4, year) => year,
+        _ => return None,
+    };
+    let date = NaiveDate::from_ymd_opt(year, month.parse().ok()?, day.parse().ok()?)?;
+    (1900..2200).contains(&date.year()).then_some(date)
+}

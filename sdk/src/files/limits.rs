@@ -1,0 +1,18 @@
+//! Where reading stops. Each limit is far above real use.
+
+/// Bytes of a file that is streamed, after decompression.
+pub const STREAM: u64 = 16 << 30;
+/// Bytes of a file that is held whole, such as YAML or a table, after decompression.
+pub const WHOLE: u64 = 512 << 20;
+/// Bytes that any compressed file may expand to, whatever its [`EXPANSION`].
+pub const FREE_EXPANSION: u64 = 512 << 20;
+/// Times its size that a compressed file may expand to, beyond [`FREE_EXPANSION`].
+pub const EXPANSION: u64 = 200;
+/// Levels of XML elements.
+pub const DEPTH: usize = 500;
+/// Attributes of one XML element.
+pub const ATTRIBUTES: usize = 1000;
+/// Bytes kept of one line, XML attribute or element's text. The rest is passed over.
+pub const KEPT_TEXT: usize = 64 << 10;
+/// Cells of a table.
+pub const CELLS: usize = 20_000_000;

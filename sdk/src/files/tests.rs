@@ -1,0 +1,154 @@
+use std::io::Write;
+
+use super::*;
+
+fn decoded(bytes: impl Into<Vec<u8>>) -> String {
+    Text::from_bytes(bytes).unwrap().into_string().unwrap()
+}
+
+fn table(text: &str) -> Table {
+    let mut table = Table::from_text(Text::from_bytes(text).unwrap()).unwrap();
+    table.guess_header();
+    table
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packer.write_all(bytes).unwrap();
+    packer.finish().unwrap()
+}
+
+#[test]
+fn every_encoding_gives_the_same_text() {
+    let text = "größe,ü\n";
+    let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+    let marked = [&[0xff, 0xfe], &little[..]].concat();
+    let legacy = b"gr\xf6\xdfe,\xfc\n".to_vec();
+    for bytes in [format!("\u{feff}{text}").into_bytes(), gzip(&marked), marked, little, big, legacy] {
+        assert_eq!(decoded(bytes), text);
+    }
+}
+
+#[test]
+fn a_declared_code_page_counts_only_for_bytes_that_are_not_utf8() {
+    let declaration = "<?xml version='1.0' encoding='windows-1251'?>";
+    assert!(decoded([declaration.as_bytes(), b"\xe4\xe0"].concat()).ends_with("да"));
+    assert!(decoded(format!("{declaration}да")).ends_with("да"));
+}
+
+#[test]
+fn compressed_text_that_ends_early_is_an_error() {
+    let packed = gzip(b"some text");
+    let error = Text::from_bytes(&packed[..packed.len() - 4]).unwrap().into_string().unwrap_err();
+    assert!(error.to_string().contains("ends early"));
+}
+
+#[test]
+fn lines_end_in_any_way() {
+    let (mut text, mut line, mut lines) =
+        (Text::from_bytes("a\r\n\nb\rc").unwrap(), String::new(), Vec::new());
+    while text.next_line(&mut line).unwrap() {
+        lines.push(line.clone());
+    }
+    assert_eq!(lines, ["a", "", "b", "c"]);
+}
+
+#[test]
+fn strict_xml_names_the_line_of_any_fault() {
+    let read = |text: &str| Xml::new(Text::from_bytes(text).unwrap()).strict().finish();
+    for bad in ["<b></a>", "<b", "", "&x;</a>", "<b c=d/></a>", "</a><a/>", "\u{1b}</a>", "<b c='<'/></a>"] {
+        let error = read(&format!("<a>\n{bad}")).unwrap_err().to_string();
+        assert!(error.starts_with("line 2: "), "{bad}: {error}");
+    }
+    read("<?xml version='1.0'?><!DOCTYPE a [<!-- it's --><!ENTITY x '<b>'>]><a><![CDATA[<]]>&#65;</a>")
+        .unwrap();
+}
+
+#[test]
+fn xml_is_read_alike_wherever_a_chunk_ends() {
+    for padding in 65_470..65_540 {
+        let text = format!("<a>{}<n:b c='é&amp;€'><![CDATA[ü]]]>&#x41;</n:b></a>", "\n".repeat(padding));
+        let mut xml = Xml::new(Text::from_bytes(text).unwrap()).strict();
+        let root = xml.root().unwrap().unwrap();
+        let child = xml.child(&root).unwrap().unwrap();
+        assert_eq!(
+            (child.name(), child.attribute("c"), child.line()),
+            ("b", Some("é&€"), padding as u64 + 1)
+        );
+        assert_eq!(xml.text(&child).unwrap(), "ü]A");
+        xml.finish().unwrap();
+    }
+}
+
+#[test]
+fn numbers_in_any_spelling() {
+    for text in ["1200.5", "1200,5", "1,200.5", "1.200,5", "1 200,5", "1'200.5", " 1.2005e3"] {
+        assert_eq!(parse_number(text), Some(1200.5), "{text}");
+    }
+    assert_eq!(parse_number("1.200.000"), Some(1_200_000.0));
+    for text in ["", "NaN", "inf", "1,2,3", "03.04.2026", "1e999"] {
+        assert_eq!(parse_number(text), None, "{text}");
+    }
+}
+
+#[test]
+fn dates_in_any_spelling() {
+    for text in [
+        "2026-03-24 21:26",
+        "2026-03-24T13:26:00.000-0800",
+        "2026/03/24 21:26:00 UTC",
+        "24/Mar/26 9:26 PM",
+        "Tue, 24 Mar 2026 22:26:00 +0100",
+        "Tue Mar 24 21:26:00 2026",
+        "March 24th, 2026 at 9:26pm",
+        "24.03.2026 21:26",
+        "3/24/26 21:26",
+        "20260324 21:26:00.000",
+        "20260324T212600Z",
+    ] {
+        assert_eq!(parse_date(text, None).unwrap().to_rfc3339(), "2026-03-24T21:26:00+00:00", "{text}");
+    }
+}
+
+#[test]
+fn an_ambiguous_date_is_settled_by_its_column_or_the_setting() {
+    let error = table("found\n03/04/2026\n").dates(0, None).unwrap_err().to_string();
+    assert!(error.contains("row 2") && error.contains("date_order"), "{error}");
+    let first = |text, order| table(text).dates(0, order).unwrap()[0].unwrap().format("%F").to_string();
+    assert_eq!(first("found\n03/04/2026\n", Some(DateOrder::Mdy)), "2026-03-04");
+    assert_eq!(first("found\n03/04/2026\n13/04/2026\n", None), "2026-04-03");
+}
+
+#[test]
+fn an_ambiguous_number_is_settled_by_its_neighbours() {
+    let first = |text| table(text).numbers(1).map(|numbers| numbers[0].unwrap());
+    assert_eq!(first("a,b\n1,\"1,234\"\n2,0.5\n").unwrap(), 1234.0);
+    assert_eq!(first("a;b\n1;1.234\n2;0,5\n").unwrap(), 1234.0);
+    assert_eq!(first("a;b\n1;1,234\n").unwrap(), 1.234);
+    assert!(first("a,b\n1,\"1,234\"\n").unwrap_err().to_string().contains("could be 1.234 or 1234"));
+}
+
+#[test]
+fn tables_in_any_dialect() {
+    for text in [
+        "week,hours\n1,7.5\n2,8\n",
+        "Effort, by week\r\n\r\nWEEK;Hours\r\n1;7,5\r\n;\r\n2;8\r\n",
+        "sep=|\nweek|hours\n1|7.5\n2|8",
+        "week\thours\n1\t7.5\nweek\thours\n2\t8\n",
+        "week hours\n1  7.5\n2  8\n",
+    ] {
+        let table = table(text);
+        let hours = table.header.column(&["hours"]).expect(text);
+        assert_eq!(table.numbers(hours).unwrap(), [Some(7.5), Some(8.0)], "{text}");
+        assert!(!table.cut_off);
+    }
+    assert_eq!(table("hours\n7,5\n8\n").numbers(0).unwrap(), [Some(7.5), Some(8.0)]);
+    assert_eq!(table("Title\n\n\n1,2\n3,4\n").rows.iter().map(|row| row.number).collect::<Vec<_>>(), [4, 5]);
+}
+
+#[test]
+fn a_row_cut_off_inside_quotes_is_left_out() {
+    let table = table("n,title\n1,\"one\"\n2,\"tw");
+    assert_eq!((table.cut_off, table.rows.len()), (true, 1));
+}

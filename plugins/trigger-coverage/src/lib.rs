@@ -1,1 +1,92 @@
+//! The trigger-coverage stage: how far the tests reach into the requirements, the triggers and the code.
 
+mod gaps;
+mod marks;
+mod records;
+mod requirements;
+mod rules;
+mod settings;
+mod structure;
+mod survey;
+mod tally;
+mod triggers;
+mod words;
+
+use std::path::Path;
+
+use anyhow::ensure;
+use orcas_sdk::assessment::Assessment;
+use orcas_sdk::assessment::evidence::Evidence;
+use orcas_sdk::evidence::Snapshot;
+use orcas_sdk::protocol::Abilities;
+use orcas_sdk::{Context, Result, Stage};
+
+use crate::records::Records;
+use crate::requirements::Index;
+use crate::rules::Rules;
+pub use crate::settings::Settings;
+use crate::structure::Exclusions;
+use crate::survey::Survey;
+
+pub struct TriggerCoverage {
+    settings: Settings,
+    rules: Rules,
+    records: Records,
+    exclusions: Exclusions,
+}
+
+impl Stage for TriggerCoverage {
+    type Settings = Settings;
+
+    fn new(settings: Settings, _folder: &Path) -> Result<Self> {
+        let mut faults = Vec::new();
+        let rules = Rules::new(&settings.rules, &mut faults)?;
+        let records = Records::new(&settings.recorded, &mut faults);
+        let exclusions = Exclusions::new(&settings.exclude, &mut faults);
+        ensure!(faults.is_empty(), "{}", faults.join("\n"));
+        Ok(Self { settings, rules, records, exclusions })
+    }
+
+    fn abilities(&self) -> Abilities {
+        Abilities { assesses: true, needs: vec!["tests".into(), "coverage".into()], ..Abilities::default() }
+    }
+
+    fn assess(
+        &mut self,
+        snapshot: &Snapshot,
+        assessment: &mut Assessment,
+        context: &mut Context,
+    ) -> Result<()> {
+        let index = Index::new(&snapshot.requirements);
+        let mut survey = Survey::take(snapshot, &index, &self.rules, &self.settings, context);
+        self.records.apply(&index, &mut survey, context);
+
+        let has_evidence = survey.tests_ran || survey.cells.iter().any(tally::Tally::has_evidence);
+        let cells = triggers::table(&survey.cells, snapshot, self.settings.listed_tests);
+        let traceability =
+            requirements::matrix(&index, survey.requirements, snapshot, self.settings.listed_tests);
+        let structure =
+            structure::of(&snapshot.coverage, self.settings.run_minutes, &self.exclusions, context);
+
+        let requirements = tally::ratio(traceability.iter().map(|trace| &trace.support));
+        let triggers = tally::ratio(cells.iter().map(|cell| &cell.support)).filter(|_| has_evidence);
+        let mut evidence = Evidence {
+            requirements,
+            triggers,
+            structural: structure.as_ref().and_then(structure::headline).map(|measured| measured.ratio),
+            completeness: requirements
+                .zip(triggers)
+                .map(|(requirements, triggers)| (requirements + triggers) / 2.0),
+            traceability,
+            cells,
+            finds: triggers::finds(&snapshot.defects, &survey.finders),
+            structure,
+            ..Evidence::default()
+        };
+        gaps::rank(&mut evidence);
+        assessment.evidence = Some(evidence);
+        Ok(())
+    }
+}
+
+orcas_sdk::export_stage!(trigger_coverage, TriggerCoverage);

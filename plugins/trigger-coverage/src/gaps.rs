@@ -1,0 +1,85 @@
+//! What to test next: failing tests first, then what has no evidence, each part by what it would add.
+
+use orcas_sdk::assessment::evidence::{
+    Basis, Cell, Evidence, Gap, GapKind, Grade, Structure, Support, Trace,
+};
+
+use crate::structure::headline;
+
+const LISTED: usize = 50;
+
+pub fn rank(evidence: &mut Evidence) {
+    let requirements = evidence.traceability.iter().filter(|trace| trace.support.score.is_some()).count();
+    let cells = evidence.cells.iter().filter(|cell| cell.support.score.is_some()).count();
+    let mut gaps: Vec<_> =
+        evidence.traceability.iter().filter_map(|trace| of_requirement(trace, requirements)).collect();
+    // With no test results at all, 15 empty cells say less than the missing ratio does.
+    if evidence.triggers.is_some() {
+        gaps.extend(evidence.cells.iter().filter_map(|cell| of_cell(cell, cells)));
+    }
+    gaps.extend(evidence.structure.iter().flat_map(of_structure));
+
+    gaps.sort_by(|a, b| a.kind.cmp(&b.kind).then(b.gain.total_cmp(&a.gain)));
+    evidence.gaps = gaps.len() as u64;
+    gaps.truncate(LISTED);
+    evidence.next = gaps;
+}
+
+/// The kind of gap, if there is one, and what a full score would add to a ratio over `among`.
+fn shortfall(support: &Support, among: usize) -> Option<(GapKind, f64)> {
+    let kind = match support.grade {
+        _ if support.failing > 0 => GapKind::Failing,
+        Grade::Incomplete => GapKind::Missing,
+        Grade::Indirect => GapKind::Indirect,
+        Grade::Complete | Grade::Waived => return None,
+    };
+    Some((kind, support.score.map_or(0.0, |score| (1.0 - score) / among as f64)))
+}
+
+fn of_requirement(Trace { id, support, .. }: &Trace, among: usize) -> Option<Gap> {
+    let (kind, gain) = shortfall(support, among)?;
+    let text = match kind {
+        GapKind::Failing => format!("{id} has {}", failing(support, "")),
+        GapKind::Missing if support.skipped > 0 => format!("{id} has only skipped tests"),
+        GapKind::Missing => format!("{id} has no test"),
+        _ if support.basis == Some(Basis::Refinement) => {
+            format!("{id} is tested only through the requirements that refine it")
+        }
+        _ => format!("{id} is tested only indirectly"),
+    };
+    Some(Gap { kind, subject: id.clone(), text, gain })
+}
+
+fn of_cell(Cell { level, trigger, support }: &Cell, among: usize) -> Option<Gap> {
+    let (kind, gain) = shortfall(support, among)?;
+    let text = match kind {
+        GapKind::Failing => format!("{trigger} has {}", failing(support, &format!("{level} "))),
+        GapKind::Missing if support.skipped > 0 => format!("every {level} test of {trigger} is skipped"),
+        GapKind::Missing => format!("no {level} test covers {trigger}"),
+        _ if support.basis == Some(Basis::Inferred) => {
+            format!("{level} tests of {trigger} are only inferred; tag those that target it")
+        }
+        _ => format!("{level} tests cover {trigger} only indirectly"),
+    };
+    Some(Gap { kind, subject: format!("{level} {trigger}"), text, gain })
+}
+
+/// Such as ``3 failing system tests, the first `boot::cold` ``.
+fn failing(support: &Support, level: &str) -> String {
+    let (plural, which) = if support.failing == 1 { ("", "") } else { ("s", "the first ") };
+    let first = support.tests.first().map(|test| format!(", {which}`{}`", test.name)).unwrap_or_default();
+    format!("{} failing {level}test{plural}{first}", support.failing)
+}
+
+fn of_structure(structure: &Structure) -> impl Iterator<Item = Gap> {
+    let total = headline(structure).map_or(1, |measured| measured.total);
+    structure.least_covered.iter().map(move |file| Gap {
+        kind: GapKind::Uncovered,
+        subject: file.path.clone(),
+        text: format!(
+            "{} has {} coverage of {} in {}",
+            file.path, structure.measure, file.covered, file.total
+        ),
+        gain: (file.total - file.covered) as f64 / total as f64,
+    })
+}

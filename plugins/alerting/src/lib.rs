@@ -1,1 +1,87 @@
+//! The alerting stage: which alerts fire, who is told, and one attempt at each delivery.
+//!
+//! `rules` take readings, `lifecycle` turns readings into alerts that fire and resolve,
+//! `dispatch` decides what each destination has yet to hear, and `destinations` deliver it.
 
+mod destinations;
+mod dispatch;
+mod lifecycle;
+mod memory;
+mod notice;
+mod rules;
+mod settings;
+mod trial;
+
+use std::path::Path;
+
+use anyhow::{Context as _, bail};
+use orcas_sdk::assessment::{Assessment, Delivery, Message};
+use orcas_sdk::evidence::Snapshot;
+use orcas_sdk::protocol::{Abilities, Output};
+use orcas_sdk::{Context, Result, Stage};
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::destinations::Destination;
+use crate::memory::Memory;
+use crate::notice::Notice;
+use crate::settings::Faults;
+pub use crate::settings::Settings;
+
+pub struct Alerting {
+    settings: Settings,
+    destinations: Vec<Destination>,
+}
+
+impl Stage for Alerting {
+    type Settings = Settings;
+
+    fn new(settings: Settings, folder: &Path) -> Result<Self> {
+        let mut faults = Faults::default();
+        settings.check(&mut faults);
+        let destinations = destinations::build(&settings.destinations, folder, &mut faults);
+        faults.into_result()?;
+        Ok(Self { settings, destinations })
+    }
+
+    fn abilities(&self) -> Abilities {
+        Abilities { assesses: true, commands: vec![trial::COMMAND.into()], ..Abilities::default() }
+    }
+
+    fn assess(
+        &mut self,
+        snapshot: &Snapshot,
+        assessment: &mut Assessment,
+        context: &mut Context,
+    ) -> Result<()> {
+        let now = context.now();
+        let mut memory = Memory::recall(snapshot.previous.as_ref(), now);
+        let readings = rules::read(&self.settings.rules, snapshot, assessment, &mut memory, now);
+        let alerts = lifecycle::advance(snapshot, &readings, &mut memory, now);
+        let messages =
+            dispatch::messages(&self.settings, &self.destinations, snapshot, &alerts, &mut memory, now)?;
+        for message in messages {
+            context.send(message);
+        }
+        assessment.alerts = alerts;
+        memory.store(assessment)
+    }
+
+    fn deliver(&mut self, message: &Message, context: &mut Context) -> Result<Delivery> {
+        let Some(destination) = self.destinations.iter_mut().find(|d| d.name == message.destination) else {
+            let reason = format!("the pipeline no longer has a destination named `{}`", message.destination);
+            return Ok(Delivery::Refused { reason });
+        };
+        let notice = Notice::deserialize(&message.body).context("unreadable message")?;
+        Ok(destination.deliver(&notice, context))
+    }
+
+    fn command(&mut self, name: &str, _arguments: Value, context: &mut Context) -> Result<Output> {
+        if name != trial::COMMAND {
+            bail!("this stage has no command `{name}`");
+        }
+        Ok(trial::run(&mut self.destinations, context))
+    }
+}
+
+orcas_sdk::export_stage!(alerting, Alerting);

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::Time;
+use crate::classification::Class;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -27,6 +28,24 @@ pub struct Alert {
     pub summary: String,
     pub since: Time,
     pub resolved: Option<Time>,
+    /// The part of the project that it is about, such as a class or a source. Empty for the whole.
+    pub subject: String,
+    /// What to do about it.
+    pub advice: String,
+    /// The latest few of the defects that caused it.
+    pub defects: Vec<Cause>,
+    /// How many defects caused it.
+    pub defect_count: u64,
+    pub silenced_until: Option<Time>,
+}
+
+/// A defect behind an alert.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Cause {
+    pub id: String,
+    pub title: String,
+    pub class: Option<Class>,
 }
 
 /// An entry of the outbox. Each destination gets its messages in order, at least once.

@@ -1,0 +1,124 @@
+//! Posting JSON, and what the answer means for the outbox.
+
+use chrono::DateTime;
+use orcas_sdk::Time;
+use orcas_sdk::assessment::Delivery;
+use ureq::http::{HeaderName, HeaderValue, Response, StatusCode, Uri};
+use ureq::tls::{RootCerts, TlsConfig};
+use ureq::{Agent, Body, Error};
+
+use super::{Setup, is_loopback, retry};
+use crate::settings::Faults;
+
+/// A mistaken `Retry-After` must not hold a destination's messages for ever.
+const LONGEST_WAIT: u64 = 24 * 3600;
+
+pub struct Endpoint {
+    agent: Agent,
+    url: Uri,
+    headers: Vec<(HeaderName, HeaderValue)>,
+}
+
+impl Endpoint {
+    /// `complete` turns the `url` setting into the address to post to.
+    pub fn new(setup: &Setup, complete: impl Fn(&str) -> String, faults: &mut Faults) -> Option<Self> {
+        let url = setup.settings.url.as_ref().and_then(|url| complete(url.trim()).parse::<Uri>().ok());
+        let url =
+            url.filter(|url| matches!(url.scheme_str(), Some("http" | "https")) && url.host() != Some(""));
+        let url = faults.need(url, "url", "give an address that starts with http:// or https://");
+        let headers = headers(setup, faults);
+        let authorities = setup.authorities(faults);
+        let url = url?;
+
+        // A redirect would hand the alert and its headers to an address that nobody chose.
+        let mut config = Agent::config_builder()
+            .timeout_global(Some(setup.timeout))
+            .http_status_as_error(false)
+            .max_redirects(0)
+            .max_idle_connections(0)
+            .user_agent(concat!("orcas/", env!("CARGO_PKG_VERSION")));
+        if url.host().is_some_and(is_loopback) {
+            config = config.proxy(None);
+        }
+        if !authorities.is_empty() {
+            config = config.tls_config(TlsConfig::builder().root_certs(RootCerts::from(authorities)).build());
+        }
+        Some(Self { agent: config.build().new_agent(), url, headers })
+    }
+
+    pub fn post(&self, body: &[u8], headers: &[(&str, String)], now: Time) -> Delivery {
+        let mut request = self.agent.post(&self.url).content_type("application/json");
+        for (name, value) in &self.headers {
+            request = request.header(name, value);
+        }
+        for (name, value) in headers {
+            request = request.header(*name, value);
+        }
+        match request.send(body) {
+            Ok(response) => judge(&response, now),
+            Err(error) => retry(explain(&error)),
+        }
+    }
+}
+
+fn headers(setup: &Setup, faults: &mut Faults) -> Vec<(HeaderName, HeaderValue)> {
+    let parse = |(name, value): (&String, &String)| {
+        let header = name.parse().ok().zip(value.trim().parse().ok());
+        faults.need(
+            header,
+            "headers",
+            "a name or value is not valid in HTTP; remove spaces from names, and line breaks",
+        )
+    };
+    setup.settings.headers.iter().filter_map(parse).collect()
+}
+
+/// Only a fault in the message itself is final. One in the settings can be mended, and then the
+/// waiting messages should still arrive.
+fn judge(response: &Response<Body>, now: Time) -> Delivery {
+    let status = response.status();
+    let remedy = match status.as_u16() {
+        200..=299 => return Delivery::Delivered,
+        300..=399 => "; redirects are not followed, so set `url` to the final address",
+        401 | 403 | 407 => "; check the credentials",
+        404 | 405 => "; check `url`",
+        408 | 425 | 429 | 500.. => "",
+        _ => return Delivery::Refused { reason: answered(status) },
+    };
+    let wait = response.headers().get("retry-after").and_then(|value| retry_after(value.to_str().ok()?, now));
+    Delivery::Retry { reason: answered(status) + remedy, after_seconds: wait }
+}
+
+fn answered(status: StatusCode) -> String {
+    format!("the server answered {} {}", status.as_u16(), status.canonical_reason().unwrap_or_default())
+        .trim_end()
+        .into()
+}
+
+/// The header is a number of seconds or a date.
+fn retry_after(value: &str, now: Time) -> Option<u64> {
+    let until = || {
+        DateTime::parse_from_rfc2822(value).ok().map(|date| (date.to_utc() - now).num_seconds().max(0) as u64)
+    };
+    value.trim().parse().ok().or_else(until).map(|seconds: u64| seconds.min(LONGEST_WAIT))
+}
+
+/// The library's own wording can quote the address, so it is never passed on.
+fn explain(error: &Error) -> String {
+    const TLS: &str = "the TLS connection failed; check the server's certificate, and give `ca_file` for a private authority";
+    match error {
+        Error::Timeout(_) => "no answer within the time limit".into(),
+        Error::HostNotFound => "the host name was not found".into(),
+        Error::Io(error) if error.kind() == std::io::ErrorKind::InvalidData => TLS.into(),
+        Error::Io(error) if error.to_string().contains("lookup address") => {
+            "the host name was not found".into()
+        }
+        Error::Io(error) => format!("the connection failed: {}", error.kind()),
+        Error::Tls(_) | Error::Rustls(_) => TLS.into(),
+        Error::ConnectProxyFailed(_) | Error::InvalidProxyUrl => {
+            "the proxy did not connect; check HTTPS_PROXY".into()
+        }
+        Error::Protocol(_) => "the answer was not HTTP".into(),
+        _ => "the connection failed".into(),
+    }
+}

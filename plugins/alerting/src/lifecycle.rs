@@ -1,0 +1,97 @@
+//! How readings become alerts that fire, persist and resolve.
+
+use chrono::TimeDelta;
+use orcas_sdk::Time;
+use orcas_sdk::assessment::Alert;
+use orcas_sdk::assessment::alerts::AlertState::{Firing, Resolved};
+use orcas_sdk::evidence::{Silence, Snapshot};
+
+use crate::memory::Memory;
+use crate::notice::{digest, one_line};
+use crate::rules::{Reading, Readings, State};
+
+/// How long a resolved alert stays in the assessment.
+const KEEP_RESOLVED: TimeDelta = TimeDelta::days(30);
+
+/// The project's alerts now: those firing first, each part newest first.
+pub fn advance(snapshot: &Snapshot, readings: &Readings, memory: &mut Memory, now: Time) -> Vec<Alert> {
+    let mut alerts = snapshot.previous.as_ref().map(|previous| previous.alerts.clone()).unwrap_or_default();
+    for alert in alerts.iter_mut().filter(|alert| alert.state == Firing) {
+        follow(alert, readings, memory, now);
+    }
+    for reading in readings.iter().filter(|reading| reading.state == State::Breached) {
+        if !alerts.iter().any(|alert| alert.state == Firing && reading.is_about(alert)) {
+            let alert = fire(&snapshot.project, reading, &alerts, now);
+            memory.breached.insert(alert.id.clone(), now);
+            alerts.push(alert);
+        }
+    }
+    let untold = |alert: &Alert| memory.told.values().any(|told| told.contains_key(&alert.id));
+    alerts.retain(|alert| {
+        alert.resolved.is_none_or(|resolved| now - resolved < KEEP_RESOLVED) || untold(alert)
+    });
+    for alert in &mut alerts {
+        alert.silenced_until = silenced_until(alert, &snapshot.silences, now);
+    }
+    alerts.sort_by_key(|alert| (alert.state == Resolved, std::cmp::Reverse(alert.since)));
+    alerts
+}
+
+fn fire(project: &str, reading: &Reading, earlier: &[Alert], now: Time) -> Alert {
+    let mut id = digest(&[project, reading.rule, &reading.subject, &now.to_rfc3339()]);
+    // With `now` fixed, one rule can fire twice at the same instant.
+    while earlier.iter().any(|alert| alert.id == id) {
+        id = digest(&[&id]);
+    }
+    let mut alert = Alert {
+        id,
+        project: project.into(),
+        rule: reading.rule.into(),
+        subject: reading.subject.clone(),
+        since: now,
+        ..Alert::default()
+    };
+    describe(&mut alert, reading);
+    alert
+}
+
+fn follow(alert: &mut Alert, readings: &Readings, memory: &mut Memory, now: Time) {
+    if readings.is_blind(&alert.rule) {
+        return;
+    }
+    let unwatched = Reading {
+        summary: format!("This is no longer watched. It was: {}", alert.summary),
+        ..Reading::default()
+    };
+    let reading = readings.iter().find(|reading| reading.is_about(alert)).unwrap_or(&unwatched);
+    let breached = memory.breached.entry(alert.id.clone()).or_insert(now);
+    match reading.state {
+        State::Breached => {
+            *breached = now;
+            describe(alert, reading);
+        }
+        State::Clear if now - *breached >= reading.settle => {
+            memory.breached.remove(&alert.id);
+            describe(alert, reading);
+            alert.advice.clear();
+            alert.state = Resolved;
+            alert.since = alert.since.min(now);
+            alert.resolved = Some(now);
+        }
+        State::Clear | State::Unknown => {}
+    }
+}
+
+fn describe(alert: &mut Alert, reading: &Reading) {
+    alert.value = reading.value.filter(|value| value.is_finite());
+    alert.threshold = reading.threshold;
+    alert.summary = one_line(&reading.summary, 600);
+    alert.advice = reading.advice.into();
+    alert.defects = reading.causes.latest.clone();
+    alert.defect_count = reading.causes.count;
+}
+
+fn silenced_until(alert: &Alert, silences: &[Silence], now: Time) -> Option<Time> {
+    let applies = |silence: &&Silence| ["all", &alert.rule, &alert.id].contains(&silence.target.as_str());
+    silences.iter().filter(applies).map(|silence| silence.until).max().filter(|until| *until > now)
+}

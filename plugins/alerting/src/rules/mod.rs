@@ -1,0 +1,154 @@
+//! The rules. Each takes readings of what it watches, breached or not, and keeps no alerts itself.
+
+mod evidence;
+mod limits;
+mod sources;
+mod stability;
+mod surge;
+
+use chrono::TimeDelta;
+use orcas_sdk::Time;
+use orcas_sdk::assessment::alerts::Cause;
+use orcas_sdk::assessment::{Alert, Assessment};
+use orcas_sdk::evidence::{Defect, Snapshot};
+
+use crate::memory::Memory;
+use crate::notice::one_line;
+use crate::settings::Rules;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum State {
+    Breached,
+    #[default]
+    Clear,
+    /// The figure is missing, which neither fires an alert nor resolves one.
+    Unknown,
+}
+
+impl State {
+    fn breached_if(breached: bool) -> Self {
+        if breached { Self::Breached } else { Self::Clear }
+    }
+}
+
+#[derive(Default)]
+pub struct Reading {
+    pub rule: &'static str,
+    pub subject: String,
+    pub state: State,
+    pub value: Option<f64>,
+    pub threshold: Option<f64>,
+    pub summary: String,
+    pub advice: &'static str,
+    pub causes: Causes,
+    /// How long after its last breach a clear reading resolves the alert.
+    pub settle: TimeDelta,
+}
+
+impl Reading {
+    pub fn is_about(&self, alert: &Alert) -> bool {
+        self.rule == alert.rule && self.subject == alert.subject
+    }
+}
+
+#[derive(Default)]
+pub struct Causes {
+    pub latest: Vec<Cause>,
+    pub count: u64,
+}
+
+impl Causes {
+    const LISTED: usize = 10;
+
+    /// Those of `defects` found after `from` and up to `to`.
+    fn found<'a>(defects: impl Iterator<Item = &'a Defect>, from: Time, to: Time) -> Self {
+        let found: Vec<_> = defects.filter(|defect| from < defect.found && defect.found <= to).collect();
+        let cause = |d: &&Defect| Cause { id: d.id.clone(), title: one_line(&d.title, 120), class: d.class };
+        Self { latest: found.iter().rev().take(Self::LISTED).map(cause).collect(), count: found.len() as u64 }
+    }
+}
+
+#[derive(Default)]
+pub struct Readings {
+    taken: Vec<Reading>,
+    blind: Vec<&'static str>,
+}
+
+impl Readings {
+    /// `None` means that the stage which the rule reads gave nothing this time.
+    fn add(&mut self, rule: &'static str, readings: Option<Vec<Reading>>) {
+        match readings {
+            Some(readings) => {
+                self.taken.extend(readings.into_iter().map(|reading| Reading { rule, ..reading }))
+            }
+            None => self.blind.push(rule),
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Reading> {
+        self.taken.iter()
+    }
+
+    pub fn is_blind(&self, rule: &str) -> bool {
+        self.blind.contains(&rule)
+    }
+}
+
+const STABILITY: &str = "stability";
+const SURGE: &str = "surge";
+
+/// Whether one burst of defects can breach this rule.
+pub fn counts_defects(rule: &str) -> bool {
+    [STABILITY, SURGE].contains(&rule)
+}
+
+pub fn read(
+    rules: &Rules,
+    snapshot: &Snapshot,
+    assessment: &Assessment,
+    memory: &mut Memory,
+    now: Time,
+) -> Readings {
+    let mut readings = Readings::default();
+    if rules.stability.enabled {
+        readings.add(STABILITY, stability::read(&rules.stability, snapshot, assessment));
+    }
+    if rules.surge.enabled {
+        readings.add(SURGE, Some(Vec::from_iter(surge::read(&rules.surge, snapshot, assessment, now))));
+    }
+    if let Some(limit) = rules.failure_probability.above {
+        readings.add("failure_probability", limits::failure_probability(limit, snapshot, assessment));
+    }
+    if rules.risk.enabled {
+        readings.add("risk", limits::risk(snapshot, assessment));
+    }
+    match rules.evidence.drop {
+        Some(drop) => {
+            let accept = TimeDelta::days(rules.evidence.accept_days.into());
+            readings.add("evidence", evidence::read(drop, accept, assessment, &mut memory.baselines, now));
+        }
+        None => memory.baselines.clear(),
+    }
+    sources::read(rules, snapshot, assessment, memory, &mut readings, now);
+    readings
+}
+
+/// The length of a period, which the estimator's settings give.
+fn period(assessment: &Assessment) -> TimeDelta {
+    let days = assessment.stability.as_ref().map(|stability| stability.period_days);
+    let days = days.filter(|days| (1e-4..=3660.0).contains(days)).unwrap_or(7.0);
+    TimeDelta::seconds((days * 86_400.0).round() as i64)
+}
+
+/// Such as `7 days` or `1.5 hours`.
+fn in_words(span: TimeDelta) -> String {
+    let minutes = span.as_seconds_f64() / 60.0;
+    let units = [(1440.0, "day"), (60.0, "hour")];
+    let (size, unit) = units.into_iter().find(|(size, _)| minutes >= *size).unwrap_or((1.0, "minute"));
+    let count = (minutes / size * 10.0).round() / 10.0;
+    format!("{count} {unit}{}", if count == 1.0 { "" } else { "s" })
+}
+
+fn percent(fraction: f64) -> String {
+    format!("{}%", (fraction * 1000.0).round() / 10.0)
+}

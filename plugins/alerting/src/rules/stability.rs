@@ -1,0 +1,91 @@
+//! The predicted total of defects moves too much from one period to the next.
+
+use chrono::TimeDelta;
+use orcas_sdk::assessment::Assessment;
+use orcas_sdk::assessment::estimate::{Stability, StabilityState, Step};
+use orcas_sdk::evidence::{Defect, Snapshot};
+
+use super::{Causes, Reading, State, in_words, percent, period};
+use crate::settings::StabilityRule;
+
+const COMPARISONS: usize = 3;
+
+const ADVICE: &str = "Do not rely on the predicted total yet. Look for what the new defects have in common, \
+                      correct any that are not defects with `orcas defects dismiss`, and keep testing until \
+                      the total settles.";
+
+pub fn read(rule: &StabilityRule, snapshot: &Snapshot, assessment: &Assessment) -> Option<Vec<Reading>> {
+    let period = period(assessment);
+    let watch = |subject: String, stability: &Stability, belongs: &dyn Fn(&Defect) -> bool| {
+        let defects = snapshot.defects.iter().filter(|defect| belongs(defect));
+        Reading { advice: ADVICE, settle: period, ..compare(subject, stability, rule.bare, period, defects) }
+    };
+    let mut readings = vec![watch(String::new(), assessment.stability.as_ref()?, &|_| true)];
+    let Some(growth) = &assessment.growth else { return Some(readings) };
+
+    if let Some(release) = growth.releases.last() {
+        let subject = format!("release {}", release.name);
+        readings.push(watch(subject, &release.stability, &|defect| defect.releases.contains(&release.name)));
+    }
+    for class in &growth.classes {
+        let of_class = |defect: &Defect| defect.class.is_some_and(|own| own.name() == class.name);
+        let mut reading = watch(format!("class {}", class.name), &class.stability, &of_class);
+        // Small counts swing by chance.
+        if class.defects < f64::from(rule.class_defects) {
+            reading.state = State::Clear;
+        }
+        readings.push(reading);
+    }
+    Some(readings)
+}
+
+fn compare<'a>(
+    subject: String,
+    stability: &Stability,
+    bare: bool,
+    period: TimeDelta,
+    defects: impl Iterator<Item = &'a Defect>,
+) -> Reading {
+    let total = match subject.as_str() {
+        "" => "The predicted total of defects".into(),
+        subject => format!("The predicted total of defects for {subject}"),
+    };
+    let latest = stability.steps.windows(2).rev().take(COMPARISONS);
+    let breach = latest
+        .map(|pair| (&pair[0], &pair[1]))
+        .find(|(before, after)| after.exceeded && (bare || before.growth_shown || after.growth_shown))
+        .filter(|_| stability.state != StabilityState::InsufficientData);
+    let reading = Reading { subject, threshold: Some(stability.threshold), ..Reading::default() };
+
+    let Some((before, after)) = breach else {
+        let summary = match (stability.state, stability.predicted_total) {
+            (StabilityState::Stable, Some(predicted)) => format!("{total} has settled at {predicted:.0}."),
+            _ => format!("{total} no longer breaches the rule. {}", stability.summary),
+        };
+        return Reading { value: stability.variation, summary, ..reading };
+    };
+    let when = format!("in the {} to {}", in_words(period), after.end.date_naive());
+    Reading {
+        state: State::Breached,
+        value: after.variation,
+        summary: format!("{total} {}", movement(before, after, &when, stability.threshold)),
+        causes: Causes::found(defects, before.end, after.end),
+        ..reading
+    }
+}
+
+fn movement(before: &Step, after: &Step, when: &str, threshold: f64) -> String {
+    match (before.predicted_total, after.predicted_total) {
+        (Some(from), Some(to)) => {
+            let verb = if to > from { "rose" } else { "fell" };
+            let by =
+                after.variation.map(|variation| format!(" by {}", percent(variation))).unwrap_or_default();
+            format!("{verb}{by}, from {from:.0} to {to:.0}, {when}. The limit is {}.", percent(threshold))
+        }
+        (Some(from), None) => {
+            format!("went from {from:.0} to no finite total {when}: defects are no longer slowing down.")
+        }
+        (None, Some(to)) => format!("went from no finite total to {to:.0} {when}, so it has yet to settle."),
+        (None, None) => format!("moved by more than {} {when}.", percent(threshold)),
+    }
+}

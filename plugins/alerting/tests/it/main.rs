@@ -1,0 +1,5 @@
+mod delivery;
+mod host;
+mod messages;
+mod rules;
+mod settings;

@@ -1,0 +1,5 @@
+mod project;
+mod requirements;
+mod settings;
+mod structure;
+mod triggers;

@@ -1,7 +1,7 @@
 //! When each rule fires and resolves.
 
 use chrono::TimeDelta;
-use orcas_sdk::assessment::estimate::{FailureProbability, Growth, Scope, StabilityState};
+use orcas_sdk::assessment::estimate::{FailureProbability, StabilityState};
 use orcas_sdk::assessment::evidence::Evidence;
 use orcas_sdk::assessment::{Problem, ProblemKind};
 use orcas_sdk::evidence::Source;
@@ -73,18 +73,13 @@ fn stability_covers_the_latest_release_and_large_classes() {
     let mut host = Host::new(json!({}));
     host.predict(JUMP);
     let jump = host.input.stability.clone().unwrap();
-    let scope = |name: &str, defects| Scope {
-        name: name.into(),
-        defects,
-        stability: jump.clone(),
-        ..Scope::default()
-    };
-    host.input.growth = Some(Growth {
-        releases: vec![scope("v1", 50.0), scope("v2", 15.0)],
-        classes: vec![scope("checking", 30.0), scope("timing", 29.5)],
-        components: vec![scope("core", 80.0)],
-        ..Growth::default()
+    let scope = |name: &str, defects: f64| json!({"name": name, "defects": defects, "stability": jump});
+    let growth = json!({
+        "releases": [scope("v1", 50.0), scope("v2", 15.0)],
+        "classes": [scope("checking", 30.0), scope("timing", 29.5)],
+        "components": [scope("core", 80.0)],
     });
+    host.input.growth = serde_json::from_value(growth).unwrap();
     host.predict(STEADY);
     assert_eq!(host.at_once(), ["firing stability release v2", "firing stability class checking"]);
 }

@@ -1,1 +1,67 @@
+//! The stage that fits reliability growth models and estimates failure probability.
 
+mod confidence;
+mod fit;
+mod growth;
+mod probability;
+mod project;
+mod settings;
+mod words;
+
+use std::path::Path;
+
+use anyhow::ensure;
+use orcas_sdk::assessment::Assessment;
+use orcas_sdk::evidence::Snapshot;
+use orcas_sdk::protocol::{Abilities, Output};
+use orcas_sdk::{Context, Result, Stage};
+use serde_json::Value;
+
+use crate::probability::Quantifier;
+use crate::project::Project;
+pub use crate::settings::Settings;
+
+/// The `estimator` stage.
+pub struct Estimator {
+    settings: Settings,
+    quantifier: Quantifier,
+}
+
+impl Stage for Estimator {
+    type Settings = Settings;
+
+    fn new(settings: Settings, folder: &Path) -> Result<Self> {
+        let mut problems = settings.problems();
+        let quantifier = Quantifier::new(&settings, folder, &mut problems);
+        ensure!(problems.is_empty(), problems.join("\n"));
+        Ok(Self { settings, quantifier })
+    }
+
+    fn abilities(&self) -> Abilities {
+        let inputs = self.quantifier.inputs.clone();
+        Abilities { assesses: true, commands: vec!["fit".into()], inputs, ..Abilities::default() }
+    }
+
+    fn assess(
+        &mut self,
+        snapshot: &Snapshot,
+        assessment: &mut Assessment,
+        context: &mut Context,
+    ) -> Result<()> {
+        let project = Project::new(snapshot, &self.settings, context);
+        let (stability, growth) = project.estimate();
+        assessment.failure_probability =
+            Some(self.quantifier.quantify(&project, &stability, &growth, context));
+        let evidence = assessment.evidence.as_ref();
+        assessment.confidence = Some(confidence::judge(&self.settings.confidence, evidence, stability.state));
+        (assessment.stability, assessment.growth) = (Some(stability), Some(growth));
+        Ok(())
+    }
+
+    fn command(&mut self, name: &str, arguments: Value, _: &mut Context) -> Result<Output> {
+        ensure!(name == "fit", "the estimator has no command `{name}`");
+        fit::run(&serde_json::from_value(arguments)?)
+    }
+}
+
+orcas_sdk::export_stage!(estimator, Estimator);

@@ -25,7 +25,14 @@ pub struct Stability {
     /// That of the latest comparison.
     pub variation: Option<f64>,
     pub threshold: f64,
+    /// Given only where the state is stable or unstable. Otherwise a total would mean nothing.
     pub predicted_total: Option<f64>,
+    /// The signed change of the predicted total over the last 5 periods.
+    pub drift: Option<f64>,
+    /// The trend statistic: below -1.96 the rate is falling, and above 1.96 it is rising.
+    pub laplace: Option<f64>,
+    /// The one model behind every step.
+    pub model: String,
     pub period_days: f64,
     /// The latest periods, oldest first. The last one ends at `now`.
     pub steps: Vec<Step>,
@@ -45,13 +52,34 @@ pub struct Step {
     pub exceeded: bool,
 }
 
+/// What effort is measured in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Axis {
+    /// Days.
+    #[default]
+    Calendar,
+    /// Test executions, repeats included.
+    Executions,
+    TestHours,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Growth {
+    pub axis: Axis,
+    /// That of the whole project.
+    pub outlook: Outlook,
+    /// The project's defects so far, oldest first.
+    pub curve: Vec<CurvePoint>,
+    /// The forecast at even steps up to its horizon. Add it to the end of `curve` to draw the band.
+    pub band: Vec<Forecast>,
     /// Oldest first.
     pub releases: Vec<Scope>,
     pub classes: Vec<Scope>,
     pub components: Vec<Scope>,
+    /// What these figures take for granted, a sentence each.
+    pub assumptions: Vec<String>,
 }
 
 /// The estimate for a part of the project's defects.
@@ -63,6 +91,69 @@ pub struct Scope {
     /// For a class, weighted by the classifier's probabilities.
     pub defects: f64,
     pub stability: Stability,
+    pub outlook: Outlook,
+    /// Empty for a component.
+    pub curve: Vec<CurvePoint>,
+}
+
+/// Where a growth curve stands, and where it leads.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Outlook {
+    /// Where its axis starts.
+    pub start: Option<Time>,
+    /// Spent since `start`.
+    pub effort: f64,
+    /// Defects found in an average week of the last 13.
+    pub recent_per_week: Option<f64>,
+    /// Given only where [`Stability::predicted_total`] is.
+    pub remaining: Option<Remaining>,
+    /// Absent below 10 defects. Rely on it only where the state is stable.
+    pub intensity: Option<Intensity>,
+    pub forecast: Option<Forecast>,
+}
+
+/// The defects not yet found, if the model holds, with their 90% interval.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Remaining {
+    pub defects: f64,
+    pub low: f64,
+    /// Absent where the data set no upper limit.
+    pub high: Option<f64>,
+}
+
+/// The fitted rate of failures now, in one unit of the [`Axis`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Intensity {
+    pub value: f64,
+    /// At 90%.
+    pub interval: Interval,
+}
+
+/// The further defects to expect, with their 90% interval.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Forecast {
+    /// How far ahead it looks.
+    pub days: f64,
+    /// The effort of those days, at the recent pace.
+    pub effort: f64,
+    pub defects: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct CurvePoint {
+    pub time: Time,
+    pub effort: f64,
+    /// Found up to `time`.
+    pub defects: f64,
+    /// What the fitted curve expects by then.
+    pub fitted: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -72,14 +163,73 @@ pub struct FailureProbability {
     pub method: Option<String>,
     /// Why this method, or what evidence is missing.
     pub reason: String,
-    /// `hour` or `demand`.
+    /// `hour` or `demand`. An hourly figure is a rate in test hours, and can exceed 1.
     pub per: Option<String>,
     pub total: Option<f64>,
+    /// No defect was found, so the figures are 95% upper bounds.
+    pub upper_bound: bool,
     /// The 90% interval of the total.
     pub interval: Option<Interval>,
     /// A mode that does not apply is `None`.
     pub modes: Modes<Option<f64>>,
     pub mode_intervals: Modes<Option<Interval>>,
+    /// What the modes are called: `UCA` for a controller, or `UIF` for a monitor.
+    pub mode_prefix: String,
+    /// What each class adds to each mode.
+    pub classes: Vec<ClassModes>,
+    /// The name of the table of P(mode | class).
+    pub matrix: String,
+    /// The campaign's defects set against its tests, whichever method was used.
+    pub bounded: Option<Bounded>,
+    /// Stands in where there is no figure. These are counts, not probabilities.
+    pub defects_per_week: Option<Weekly>,
+    pub common_cause: Option<CommonCause>,
+    /// What these figures take for granted, a sentence each.
+    pub assumptions: Vec<String>,
+}
+
+/// A row of the table of classes by failure modes.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct ClassModes {
+    /// A defect class, or `documentation`, which only BAHAMAS counts.
+    pub class: String,
+    pub total: f64,
+    pub modes: Modes<Option<f64>>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Bounded {
+    pub from: Time,
+    pub to: Time,
+    pub defects: u64,
+    pub found_by_tests: u64,
+    /// Distinct tests, or test hours.
+    pub effort: f64,
+    /// `hour` or `demand`.
+    pub per: String,
+    /// With no defects, the 95% upper bound.
+    pub total: f64,
+    pub interval: Interval,
+}
+
+/// Defects found in an average week of the last 13, by the mode that they could cause.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Weekly {
+    pub total: f64,
+    pub modes: Modes<Option<f64>>,
+    pub classes: Vec<ClassModes>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct CommonCause {
+    /// The share of failures that strike redundant copies together.
+    pub beta: f64,
+    /// That share of the total.
+    pub total: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -100,4 +250,17 @@ pub struct Modes<T> {
     pub c: T,
     /// The wrong duration or value.
     pub d: T,
+}
+
+impl<T> From<[T; 4]> for Modes<T> {
+    fn from([a, b, c, d]: [T; 4]) -> Self {
+        Self { a, b, c, d }
+    }
+}
+
+impl<T> Modes<T> {
+    /// Each value with its mode's letter.
+    pub fn lettered(&self) -> [(char, &T); 4] {
+        [('A', &self.a), ('B', &self.b), ('C', &self.c), ('D', &self.d)]
+    }
 }

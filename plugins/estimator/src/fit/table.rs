@@ -1,0 +1,221 @@
+//! Which layout a table has, told from its headings.
+
+use anyhow::{Result, anyhow, bail, ensure};
+use orcas_sdk::files::{Header, Row, Table};
+
+use super::{Arguments, Data, LARGEST, dates};
+use crate::growth::{Layout, Point};
+
+const GAPS: &[&str] = &["time between failures", "IF", "interfailure time", "interfailure times", "TBF"];
+const TIMES: &[&str] = &["FT", "failure time", "failure times", "time of failure"];
+const LENGTHS: &[&str] = &["interval length", "length", "duration"];
+const ENDS: &[&str] = &[
+    "T",
+    "cumulative time",
+    "cumulative effort",
+    "cumulative hours",
+    "time",
+    "week",
+    "day",
+    "month",
+    "period",
+    "interval",
+];
+/// Headings that leave no doubt that the counts are not running totals.
+const OWN_COUNTS: &[&str] = &["FC", "failure count"];
+const COUNTS: &[&str] = &["failures", "defects", "faults", "bugs", "count"];
+const RUNNING_COUNTS: &[&str] = &["CFC", "cumulative failures", "cumulative defects", "cumulative faults"];
+
+const LAYOUTS: &str = "its columns are not recognised; use `time_between_failures`, or `failure_time`, or \
+                       `interval_length` and `failures`, or `T` and `FC`, or a column of dates";
+
+/// A column, and whether its values are running totals.
+#[derive(Clone, Copy)]
+pub struct Column {
+    pub index: usize,
+    running: bool,
+}
+
+fn find(header: &Header, each: &[&[&str]], running: &[&[&str]]) -> Option<Column> {
+    let column =
+        |names: &[&[&str]], running| Some(Column { index: header.column(&names.concat())?, running });
+    column(each, false).or_else(|| column(running, true))
+}
+
+pub fn count_column(header: &Header) -> Option<Column> {
+    find(header, &[OWN_COUNTS, COUNTS], &[RUNNING_COUNTS])
+}
+
+pub fn read(mut table: Table, arguments: &Arguments) -> Result<Data> {
+    ensure!(!table.cut_off, "it ends inside a quoted cell; save it again");
+    let is_known = |header: &Header| {
+        find(header, &[GAPS], &[TIMES]).is_some()
+            || (find(header, &[LENGTHS], &[ENDS]).is_some() && count_column(header).is_some())
+            || !side_by_side(header).is_empty()
+    };
+    let known = table.find_header(is_known);
+    if !known {
+        table.guess_header();
+    }
+    ensure!(!table.rows.is_empty(), "it has no failures, so there is no curve to fit");
+    let mut warnings = table.warnings.clone();
+    let header = table.header.clone();
+    let groups = side_by_side(&header);
+    ensure!(arguments.series.is_none() || !groups.is_empty(), "it has only one series; leave out --series");
+    let counted = find(&header, &[LENGTHS], &[ENDS]).zip(count_column(&header));
+    let counted = counted.filter(|(effort, _)| !dates::holds_dates(&table, effort.index));
+    let timed = find(&header, &[GAPS], &[TIMES]).filter(|times| !dates::holds_dates(&table, times.index));
+    let (layout, points) = if let Some(times) = timed {
+        failure_times(&table, times, &mut warnings)?
+    } else if !groups.is_empty() {
+        let (effort, count) = choose(&groups, arguments.series.as_deref(), &mut warnings)?;
+        // The series beside it may be longer.
+        let is_over = |row: &mut Row| [effort, count].iter().all(|at| matches!(row.get(at.index), "" | "NA"));
+        while table.rows.pop_if(is_over).is_some() {}
+        intervals(&table, effort, count, &mut warnings)?
+    } else if let Some((effort, count)) = counted {
+        let read = intervals(&table, effort, count, &mut warnings)?;
+        warnings.extend(doubts(&header, effort, count, &read.1));
+        read
+    } else {
+        return dates::read(&table, arguments)?.ok_or_else(|| anyhow!(LAYOUTS));
+    };
+    let end = points.last().map_or(0.0, |last: &Point| last.to);
+    Ok(Data { series: arguments.series(layout, points, end)?, dated: false, warnings })
+}
+
+/// Series given as pairs of running totals with a common name, such as `R1 hrs` and `R1 defects`.
+fn side_by_side(header: &Header) -> Vec<(String, Column, Column)> {
+    let pair = |(index, heading): (usize, &String)| {
+        let (name, last) = heading.rsplit_once(' ')?;
+        let hours = header.column(&[&format!("{name} hrs"), &format!("{name} hours")])?;
+        let columns = [hours, index].map(|index| Column { index, running: true });
+        COUNTS.contains(&last.to_lowercase().as_str()).then(|| (name.to_owned(), columns[0], columns[1]))
+    };
+    header.names().iter().enumerate().filter_map(pair).collect()
+}
+
+fn choose(
+    groups: &[(String, Column, Column)],
+    wanted: Option<&str>,
+    warnings: &mut Vec<String>,
+) -> Result<(Column, Column)> {
+    let names = groups.iter().map(|group| group.0.as_str()).collect::<Vec<_>>().join(", ");
+    if wanted.is_none() && groups.len() > 1 {
+        warnings.push(format!("it has the series {names}; this is the first, and --series picks another"));
+    }
+    let found = groups.iter().find(|group| wanted.is_none_or(|wanted| group.0.eq_ignore_ascii_case(wanted)));
+    let missing = || anyhow!("there is no series `{}`; choose one of {names}", wanted.unwrap_or_default());
+    found.map(|&(_, effort, count)| (effort, count)).ok_or_else(missing)
+}
+
+fn failure_times(table: &Table, column: Column, warnings: &mut Vec<String>) -> Result<(Layout, Vec<Point>)> {
+    let mut times = values(table, column)?;
+    let early: Vec<_> = (1..times.len()).filter(|&row| times[row] < times[row - 1]).collect();
+    // A few rows out of order are slips. Many mean that the column holds something else.
+    if column.running && !early.is_empty() && early.len() * 10 < times.len() {
+        let place = table.place(&table.rows[early[0]], column.index);
+        warnings.push(format!("{place} is earlier than the row before it; the times were sorted"));
+        times.sort_by(f64::total_cmp);
+    } else {
+        times = running_totals(table, column)?;
+    }
+    Ok((Layout::Times, times.into_iter().map(|time| Point::at(time, 1.0)).collect()))
+}
+
+fn intervals(
+    table: &Table,
+    effort: Column,
+    count: Column,
+    warnings: &mut Vec<String>,
+) -> Result<(Layout, Vec<Point>)> {
+    let counts = counts(table, count)?;
+    // SFRAT also lists failure times this way, one failure to a row.
+    if effort.running && counts.iter().all(|&count| count == 1.0) {
+        let ends = values(table, effort)?;
+        if ends.iter().zip(1..).any(|(end, row)| (end - ends[0] * f64::from(row)).abs() > end * 1e-9) {
+            return failure_times(table, effort, warnings);
+        }
+    }
+    let ends = running_totals(table, effort)?;
+    let (mut points, mut from) = (Vec::new(), 0.0);
+    for ((row, to), count) in table.rows.iter().zip(ends).zip(counts) {
+        if to > from {
+            points.push(Point { from, to, count });
+        } else if count > 0.0 {
+            bail!(
+                "{}: the interval has failures but no length; give the effort up to its end",
+                table.place(row, effort.index)
+            );
+        }
+        from = to;
+    }
+    Ok((Layout::Counts, points))
+}
+
+/// What may have been misread in a table of counts.
+fn doubts(header: &Header, effort: Column, count: Column, points: &[Point]) -> Vec<String> {
+    let heading = |column: Column| &header.names()[column.index];
+    let mut doubts = Vec::new();
+    let never_falls = points.len() >= 5 && points.is_sorted_by(|a, b| a.count <= b.count);
+    let is_vague = header.column(OWN_COUNTS).is_none() && !count.running;
+    if is_vague && never_falls && points[0].count < points[points.len() - 1].count {
+        let name = heading(count);
+        doubts.push(format!("`{name}` never falls; if it is a running total, name it `cumulative_failures`"));
+    }
+    if effort.running && points.len() >= 2 && points[0].to > 10.0 * (points[1].to - points[1].from) {
+        let name = heading(effort);
+        doubts.push(format!("the first interval runs from 0 to {}; if it should not, count `{name}` from the start of testing", points[0].to));
+    }
+    if ["E", "F", "C"].iter().all(|name| header.column(&[name]).is_some()) {
+        doubts.push("the covariates E, F and C are not used; effort is the column `T`".into());
+    }
+    doubts
+}
+
+/// The failures of each row alone.
+pub fn counts(table: &Table, column: Column) -> Result<Vec<f64>> {
+    let mut before = 0.0;
+    let own = |(total, row): (f64, _)| {
+        let count = total - std::mem::replace(&mut before, total);
+        let is_count = count.fract() == 0.0 && total <= 1e12;
+        ensure!(
+            is_count,
+            "{}: a count of failures must be a whole number up to 1e12",
+            table.place(row, column.index)
+        );
+        Ok(count)
+    };
+    running_totals(table, column)?.into_iter().zip(&table.rows).map(own).collect()
+}
+
+fn running_totals(table: &Table, column: Column) -> Result<Vec<f64>> {
+    let mut total = 0.0;
+    let add = |(value, row): (f64, _)| {
+        ensure!(
+            !column.running || value >= total,
+            "{}: {value} is below the {total} before it, but this column is a running total; check the order",
+            table.place(row, column.index)
+        );
+        total = if column.running { value } else { total + value };
+        Ok(total)
+    };
+    values(table, column)?.into_iter().zip(&table.rows).map(add).collect()
+}
+
+fn values(table: &Table, column: Column) -> Result<Vec<f64>> {
+    let checked = |(value, row): (Option<f64>, _)| {
+        let place = || table.place(row, column.index);
+        let value = value
+            .ok_or_else(|| anyhow!("{}: the value is missing; fill it in or delete the row", place()))?;
+        ensure!(
+            value >= 0.0,
+            "{}: {value} is negative; correct it, or give a failure-free end as --tail",
+            place()
+        );
+        let is_sane = value == 0.0 || (1.0 / LARGEST..=LARGEST).contains(&value);
+        ensure!(is_sane, "{}: {value:e} is out of range; use another unit", place());
+        Ok(value)
+    };
+    table.numbers(column.index)?.into_iter().zip(&table.rows).map(checked).collect()
+}

@@ -1,0 +1,52 @@
+//! Pearson's chi-square test of a fitted curve.
+
+use serde::Serialize;
+use statrs::distribution::{ChiSquared, ContinuousCDF};
+
+use super::{Fit, Layout, Series};
+
+/// The test needs about this many failures expected in each cell.
+const FEWEST_EXPECTED: f64 = 5.0;
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Goodness {
+    pub chi_square: f64,
+    pub degrees_of_freedom: usize,
+    /// Below 0.05, the data stray from the curve by more than chance explains.
+    pub p_value: f64,
+}
+
+/// Absent where there are too few failures to test.
+pub fn test(series: &Series, fit: &Fit) -> Option<Goodness> {
+    let cells = cells(series, fit);
+    let degrees_of_freedom = cells.len().checked_sub(fit.model.parameters())?;
+    let chi_square: f64 = cells.iter().map(|(seen, expected)| (seen - expected).powi(2) / expected).sum();
+    let distribution = ChiSquared::new(degrees_of_freedom as f64).ok().filter(|_| chi_square.is_finite())?;
+    Some(Goodness { chi_square, degrees_of_freedom, p_value: distribution.sf(chi_square) })
+}
+
+/// The failures seen and expected in cells of about equal expectation.
+fn cells(series: &Series, fit: &Fit) -> Vec<(f64, f64)> {
+    let n = series.failures;
+    let wanted = (2.0 * n.powf(0.4)).min(n / FEWEST_EXPECTED).floor().max(1.0);
+    let whole = fit.expected(0.0, series.effort);
+    let reached = |effort: f64| n * fit.expected(0.0, effort) / whole;
+    if series.layout == Layout::Times {
+        let mut cells = vec![(0.0, n / wanted); wanted as usize];
+        for point in &series.points {
+            cells[(reached(point.to) / n * wanted).min(wanted - 1.0) as usize].0 += point.count;
+        }
+        return cells;
+    }
+    let (mut cells, mut seen, mut before) = (Vec::new(), 0.0, 0.0);
+    for point in &series.points {
+        seen += point.count;
+        let here = reached(point.to);
+        if here - before >= n / wanted && n - here >= FEWEST_EXPECTED {
+            cells.push((seen, here - before));
+            (seen, before) = (0.0, here);
+        }
+    }
+    cells.push((seen, n - before));
+    cells
+}

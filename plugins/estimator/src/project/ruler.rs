@@ -1,0 +1,82 @@
+//! From dates to places on the effort axis.
+
+use orcas_sdk::Time;
+use orcas_sdk::assessment::estimate::Axis;
+use orcas_sdk::evidence::Run;
+
+use crate::growth::{Layout, Point};
+use crate::settings::Settings;
+
+const MILLISECONDS_A_DAY: f64 = 86_400_000.0;
+
+pub fn days_between(from: Time, to: Time) -> f64 {
+    (to - from).num_milliseconds() as f64 / MILLISECONDS_A_DAY
+}
+
+pub fn days_before(time: Time, days: f64) -> Time {
+    time - chrono::TimeDelta::milliseconds((days * MILLISECONDS_A_DAY).round() as i64)
+}
+
+pub enum Ruler {
+    Calendar,
+    /// The time of each test run, with the effort spent once it is over.
+    Tests(Vec<(Time, f64)>),
+}
+
+impl Ruler {
+    pub fn new(runs: &[Run], settings: &Settings) -> Self {
+        let effort = |run: &Run| match (settings.axis, settings.hours_per_test) {
+            (Axis::TestHours, Some(hours)) => run.executions as f64 * hours,
+            (Axis::TestHours, None) => run.seconds / 3600.0,
+            _ => run.executions as f64,
+        };
+        if settings.axis == Axis::Calendar {
+            return Self::Calendar;
+        }
+        let (mut marks, mut spent): (Vec<(Time, f64)>, f64) = (Vec::new(), 0.0);
+        for run in runs.iter().filter(|run| effort(run) > 0.0) {
+            spent += effort(run);
+            marks.pop_if(|last| last.0 == run.time);
+            marks.push((run.time, spent));
+        }
+        Self::Tests(marks)
+    }
+
+    pub fn layout(&self) -> Layout {
+        match self {
+            Self::Calendar => Layout::Times,
+            Self::Tests(_) => Layout::Counts,
+        }
+    }
+
+    /// The effort between two times, both included.
+    pub fn effort(&self, from: Time, to: Time) -> f64 {
+        let Self::Tests(marks) = self else { return days_between(from, to).max(0.0) };
+        let first = marks.partition_point(|mark| mark.0 < from);
+        (spent(marks, marks.partition_point(|mark| mark.0 <= to)) - spent(marks, first)).max(0.0)
+    }
+
+    /// Whether a defect found then can be set against effort. Years of fixes heaped on the first
+    /// test run would look like the steepest growth.
+    pub fn covers(&self, found: Time) -> bool {
+        match self {
+            Self::Calendar => true,
+            Self::Tests(marks) => marks.first().is_some_and(|first| first.0 <= found),
+        }
+    }
+
+    /// A defect's place on the axis that begins at `start`. On a test axis that is the latest run
+    /// before it, or else the first after `start`.
+    pub fn place(&self, start: Time, found: Time, count: f64) -> Option<Point> {
+        let Self::Tests(marks) = self else { return Some(Point::at(days_between(start, found), count)) };
+        let first = marks.partition_point(|mark| mark.0 < start);
+        let run = marks.partition_point(|mark| mark.0 <= found).checked_sub(1)?.max(first);
+        let origin = spent(marks, first);
+        Some(Point { from: spent(marks, run) - origin, to: marks.get(run)?.1 - origin, count })
+    }
+}
+
+/// The effort of the first so many runs.
+fn spent(marks: &[(Time, f64)], runs: usize) -> f64 {
+    runs.checked_sub(1).map_or(0.0, |last| marks[last].1)
+}

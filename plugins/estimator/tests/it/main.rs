@@ -1,0 +1,7 @@
+//! The estimator, driven as the host drives it.
+
+mod failure_probability;
+mod fit;
+mod given;
+mod reference;
+mod stability;

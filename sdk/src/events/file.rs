@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Ratio;
-use crate::{Extra, Time};
+use crate::{Extra, Time, is_default};
 
 /// A file to read. It goes in as a path, so that a huge one is never held in memory.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -96,4 +96,10 @@ pub struct IssueCounts {
 #[serde(default)]
 pub struct RequirementCounts {
     pub total: u64,
+    /// Of those, the headings, notes and inactive items. They need no test, and are not emitted.
+    #[serde(skip_serializing_if = "is_default")]
+    pub informative: u64,
+    /// Links from an item to one that it refines.
+    #[serde(skip_serializing_if = "is_default")]
+    pub links: u64,
 }

@@ -145,6 +145,12 @@ impl Xml {
         Ok(text.trim().to_owned())
     }
 
+    /// Passes over the rest of `element`.
+    pub fn skip(&mut self, element: &Element) -> Result<()> {
+        while self.descendant(element)?.is_some() {}
+        Ok(())
+    }
+
     /// Reads to the end of the file.
     pub fn finish(&mut self) -> Result<()> {
         while self.root()?.is_some() {}

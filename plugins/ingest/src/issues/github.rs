@@ -1,0 +1,45 @@
+//! GitHub's issues, as its REST API and `gh` give them.
+
+use orcas_sdk::events::{Issue, IssueState};
+use serde_json::Value;
+
+use super::triage::any_of;
+use super::{Draft, full_key, time};
+use crate::json::Fields;
+
+pub fn convert(item: &Value) -> Option<Draft> {
+    let either = |rest: &str, cli: &str| if item[rest].is_null() { &item[cli] } else { &item[rest] };
+    let url = either("html_url", "url").text();
+    let is_pull = |url: &str| url.rsplit('/').nth(1) == Some("pull");
+    if item["pull_request"].is_object()
+        || item["isPullRequest"] == true
+        || url.as_deref().is_some_and(is_pull)
+    {
+        return None;
+    }
+    let labels = item["labels"].get("nodes").unwrap_or(&item["labels"]).names();
+    let reason = either("state_reason", "stateReason").text().unwrap_or_default().to_lowercase();
+    // `not_planned` also covers real defects that nobody will fix, which teams label as such.
+    let is_left = any_of(&labels, &["wontfix".into(), "stale".into()]);
+    let state = item["state"].text();
+    let closed = time(either("closed_at", "closedAt"));
+    Some(Draft {
+        created: time(either("created_at", "createdAt")),
+        kind: either("type", "issueType").names().pop(),
+        is_closed: state
+            .map_or(item["closed"] == true || closed.is_some(), |s| s.eq_ignore_ascii_case("closed")),
+        issue: Issue {
+            key: format!("#{}", item["number"].text()?),
+            aliases: url.as_deref().and_then(full_key).into_iter().collect(),
+            title: item["title"].text().unwrap_or_default(),
+            body: item["body"].text().unwrap_or_default(),
+            url,
+            state: if reason == "not_planned" && !is_left { IssueState::Invalid } else { IssueState::Open },
+            updated: time(either("updated_at", "updatedAt")),
+            closed,
+            labels,
+            ..Issue::default()
+        },
+        resolutions: vec![reason],
+    })
+}

@@ -1,0 +1,55 @@
+//! Jira's issues, as versions 2 and 3 of its REST API give them.
+
+use orcas_sdk::events::Issue;
+use serde_json::Value;
+
+use super::{Draft, time};
+use crate::json::Fields;
+use crate::reading::kept;
+
+/// The fields that [`convert`] reads.
+pub const FIELDS: &str = "summary,description,issuetype,status,resolution,resolutiondate,created,updated,labels,components,issuelinks";
+
+pub fn convert(item: &Value) -> Option<Draft> {
+    let (key, fields) = (item["key"].text()?, &item["fields"]);
+    let resolution = fields["resolution"]["name"].text();
+    let status = fields["status"]["name"].text();
+    // A workflow may set no resolution, or leave one on an issue that it reopens.
+    let is_closed = match fields["status"]["statusCategory"]["key"].as_str() {
+        Some(category) => category == "done",
+        None => resolution.is_some() || status.as_deref().is_some_and(super::log::is_closed),
+    };
+    let mut duplicates =
+        fields["issuelinks"].list().iter().filter(|link| link["type"]["name"] == "Duplicate");
+    let is_duplicate =
+        is_closed && resolution.as_deref().is_some_and(|name| name.eq_ignore_ascii_case("duplicate"));
+    let site = item["self"].as_str().and_then(|link| link.split_once("/rest/"));
+    Some(Draft {
+        created: time(&fields["created"]),
+        kind: fields["issuetype"]["name"].text(),
+        is_closed,
+        resolutions: resolution.into_iter().chain(status).filter(|_| is_closed).collect(),
+        issue: Issue {
+            title: fields["summary"].text().unwrap_or_default(),
+            body: kept(&prose(&fields["description"])),
+            url: site.map(|(site, _)| format!("{site}/browse/{key}")),
+            duplicate_of: duplicates
+                .find_map(|link| link["outwardIssue"]["key"].text())
+                .filter(|_| is_duplicate),
+            updated: time(&fields["updated"]),
+            closed: time(&fields["resolutiondate"]),
+            labels: fields["labels"].names(),
+            component: fields["components"].names().into_iter().next(),
+            key,
+            ..Issue::default()
+        },
+    })
+}
+
+/// Version 3 gives a description as a tree of blocks.
+fn prose(node: &Value) -> String {
+    match node.as_str().or(node["text"].as_str()) {
+        Some(text) => text.to_owned(),
+        None => node["content"].list().iter().map(prose).collect::<String>() + "\n",
+    }
+}

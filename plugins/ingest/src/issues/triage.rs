@@ -1,0 +1,94 @@
+//! Decides, in one way for every tracker, whether an issue is a bug and how it ended.
+
+use orcas_sdk::Time;
+use orcas_sdk::classification::Declared;
+use orcas_sdk::events::{Issue, IssueState};
+
+use crate::Settings;
+use crate::reading::squeezed;
+
+/// Words that teams put before a label to group it, as in `type: bug` or `C-bug`.
+const GROUPS: &str = "type kind category issue class status state resolution closed is confirmed c t i r s";
+
+/// An issue as its tracker gives it.
+#[derive(Default)]
+pub struct Draft {
+    /// Less `created`, `state` and what labels decide.
+    pub issue: Issue,
+    pub created: Option<Time>,
+    pub kind: Option<String>,
+    pub is_closed: bool,
+    /// Why it was closed, or its state's name.
+    pub resolutions: Vec<String>,
+}
+
+impl Draft {
+    /// The issue, and warnings with their kinds.
+    pub fn finish(self, settings: &Settings, now: Time) -> (Issue, Vec<(&'static str, String)>) {
+        let Self { mut issue, created, kind, is_closed, resolutions } = self;
+        let mut warnings = Vec::new();
+        for label in &issue.labels {
+            match scoped(label, &["odc", "odc-type"]).map(str::parse) {
+                Some(Ok(declared)) => issue.declared = issue.declared.or(Some(declared)),
+                Some(Err(error)) => {
+                    warnings.push(("class", format!("{}: the label `{label}`: {error}, or none", issue.key)))
+                }
+                None => {}
+            }
+        }
+        let component = issue.labels.iter().find_map(|label| scoped(label, &["component", "area", "module"]));
+        issue.component = issue.component.take().or(component.map(String::from));
+        issue.is_bug = match issue.declared {
+            Some(declared) => declared != Declared::None,
+            None => {
+                issue.is_bug
+                    || any_of(&kind, &settings.bug_types)
+                    || any_of(&issue.labels, &settings.bug_labels)
+            }
+        };
+        let ended_as = |names: &[String]| any_of(resolutions.iter().chain(&issue.labels), names);
+        issue.state = if issue.duplicate_of.is_some() || ended_as(&["duplicate".into(), "duplicated".into()])
+        {
+            IssueState::Duplicate
+        } else if ended_as(&settings.invalid_labels) || (is_closed && issue.state == IssueState::Invalid) {
+            IssueState::Invalid
+        } else if is_closed {
+            IssueState::Closed
+        } else {
+            IssueState::Open
+        };
+        // A reopened issue can keep the date that it was closed.
+        issue.closed = issue.closed.or(issue.updated).filter(|_| is_closed);
+        if created.is_none() {
+            let text = format!(
+                "{} has no creation date, so it counts as found later than it was; add one",
+                issue.key
+            );
+            warnings.push(("undated", text));
+        }
+        issue.created = created.or(issue.closed).or(issue.updated).unwrap_or(now);
+        (issue, warnings)
+    }
+}
+
+/// What follows one of `scopes` in a label such as `odc:checking`, `odc::checking` or `area/net`.
+fn scoped<'a>(label: &'a str, scopes: &[&str]) -> Option<&'a str> {
+    let (scope, value) = label.split_once([':', '/'])?;
+    scopes
+        .iter()
+        .any(|known| known.eq_ignore_ascii_case(scope.trim()))
+        .then(|| value.trim_start_matches(':').trim())
+}
+
+pub fn any_of<'a>(labels: impl IntoIterator<Item = &'a String>, names: &[String]) -> bool {
+    labels.into_iter().any(|label| {
+        let words: Vec<_> =
+            label.split(|c: char| !c.is_alphanumeric()).map(squeezed).filter(|w| !w.is_empty()).collect();
+        let grouped = words.first().is_some_and(|first| GROUPS.split(' ').any(|group| group == first));
+        // As in `bug: crash` and `bug/confirmed`.
+        let head = label.split_once([':', '/']).map(|(head, _)| squeezed(head));
+        let spellings = [Some(words.concat()), grouped.then(|| words[1..].concat()), head];
+        let is_spelled = |name: String| !name.is_empty() && spellings.contains(&Some(name));
+        names.iter().any(|name| name == label || is_spelled(squeezed(name)))
+    })
+}

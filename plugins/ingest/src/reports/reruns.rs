@@ -1,0 +1,70 @@
+//! Tells reruns of one test from different tests of one name, within a JUnit suite.
+//!
+//! JUnit has no mark for either, so repeats are joined only where that can hide no failure, or
+//! where the file shows them to be one test.
+
+use std::collections::HashMap;
+
+use orcas_sdk::events::{Outcome, TestCase};
+
+pub struct Attempt {
+    pub case: TestCase,
+    /// Its line in the test's source file.
+    pub line: Option<u64>,
+}
+
+/// What the suite shows about its repeats.
+#[derive(Clone, Copy)]
+pub struct Signs {
+    /// pytest's names are unique, and it writes an attempt that was rerun as an empty element.
+    pub pytest: bool,
+    /// The header counts every element as a test of its own.
+    pub all_counted: bool,
+}
+
+/// Drains `attempts` into tests, in their order.
+pub fn fold(attempts: &mut Vec<Attempt>, signs: Signs) -> impl Iterator<Item = TestCase> {
+    let mut dropped = vec![false; attempts.len()];
+    for repeats in repeats(attempts) {
+        let Some((&last, earlier)) = repeats.split_last() else { continue };
+        if are_reruns(earlier.iter().map(|&index| &attempts[index]), &attempts[last], signs) {
+            for &index in earlier {
+                dropped[index] = true;
+                let case = std::mem::take(&mut attempts[index].case);
+                let test = &mut attempts[last].case;
+                test.failed_attempts +=
+                    case.failed_attempts + u32::from(signs.pytest || case.outcome.is_failure());
+                test.message = test.message.take().or(case.message);
+            }
+        }
+    }
+    attempts.drain(..).zip(dropped).filter(|(_, dropped)| !dropped).map(|(attempt, _)| attempt.case)
+}
+
+/// The positions of each test that appears more than once.
+fn repeats(attempts: &[Attempt]) -> Vec<Vec<usize>> {
+    let mut firsts = HashMap::with_capacity(attempts.len());
+    let mut repeats = HashMap::new();
+    for (index, Attempt { case, .. }) in attempts.iter().enumerate() {
+        let first = *firsts.entry((&case.suite, &case.name)).or_insert(index);
+        if first != index {
+            repeats.entry(first).or_insert_with(|| vec![first]).push(index);
+        }
+    }
+    repeats.into_values().collect()
+}
+
+fn are_reruns<'a>(
+    mut earlier: impl Iterator<Item = &'a Attempt> + Clone,
+    last: &Attempt,
+    signs: Signs,
+) -> bool {
+    let same_place = last.line.is_some()
+        && earlier.clone().all(|one| one.line == last.line && one.case.file == last.case.file);
+    let failed_before = earlier.any(|one| one.case.outcome.is_failure());
+    match last.case.outcome {
+        Outcome::Failed | Outcome::Error => signs.pytest || same_place || !signs.all_counted,
+        Outcome::Passed if failed_before => same_place,
+        Outcome::Passed | Outcome::Skipped => signs.pytest && !failed_before,
+    }
+}

@@ -62,9 +62,13 @@ impl Stage for TriggerCoverage {
         self.records.apply(&index, &mut survey, context);
 
         let has_evidence = survey.tests_ran || survey.cells.iter().any(tally::Tally::has_evidence);
-        let cells = triggers::table(&survey.cells, snapshot, self.settings.listed_tests);
-        let traceability =
-            requirements::matrix(&index, survey.requirements, snapshot, self.settings.listed_tests);
+        let cells = triggers::table(&survey.cells, snapshot, self.settings.listed(survey.cells.len()));
+        let traceability = requirements::matrix(
+            &index,
+            survey.requirements,
+            snapshot,
+            self.settings.listed(index.requirements.len()),
+        );
         let structure =
             structure::of(&snapshot.coverage, self.settings.run_minutes, &self.exclusions, context);
 

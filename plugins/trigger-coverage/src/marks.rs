@@ -13,20 +13,27 @@ use crate::triggers::vocabulary::{LEVELS, Named, TRIGGERS};
 use crate::words::Words;
 
 /// The names of the properties that are read. A tag takes them too, as `name:value`.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Key {
     Level,
     Trigger,
     IndirectTrigger,
     Requirement,
     IndirectRequirement,
+    /// A list of tags.
     Tags,
+    /// One tag, which no property names.
+    Tag,
 }
 
 impl Key {
     pub fn of(name: &str) -> Option<Self> {
-        let letters = name.bytes().filter(u8::is_ascii_alphanumeric).map(|byte| byte.to_ascii_lowercase());
-        Some(match letters.collect::<Vec<_>>().as_slice() {
+        let (mut letters, mut length) = ([0; 24], 0);
+        for byte in name.bytes().filter(u8::is_ascii_alphanumeric) {
+            *letters.get_mut(length)? = byte.to_ascii_lowercase();
+            length += 1;
+        }
+        Some(match &letters[..length] {
             b"level" | b"testlevel" | b"odclevel" => Self::Level,
             b"trigger" | b"triggers" | b"odc" | b"odctrigger" => Self::Trigger,
             b"indirecttrigger" | b"indirecttriggers" => Self::IndirectTrigger,
@@ -65,7 +72,16 @@ impl Marks {
         if indirect { &mut self.indirect } else { &mut self.targeted }.add(named.triggers);
     }
 
-    pub fn link(&mut self, id: &str, link: Link, index: &Index) {
+    fn add(&mut self, other: &Self) {
+        self.level = other.level.or(self.level);
+        self.targeted.add(other.targeted);
+        self.indirect.add(other.indirect);
+        self.requirements.extend(&other.requirements);
+        self.hints.add(other.hints);
+        self.mistakes.extend_from_slice(&other.mistakes);
+    }
+
+    fn link(&mut self, id: &str, link: Link, index: &Index) {
         match index.find(id) {
             Some(requirement) => self.requirements.push((requirement, link)),
             None => self.mistakes.push(Mistake::Requirement(id.into())),
@@ -76,17 +92,18 @@ impl Marks {
 pub struct Reader<'a> {
     index: &'a Index<'a>,
     words: Words,
-    /// Many tests share a suite and file, so these are read once.
+    /// Many tests share a suite, file, tag or property, so each is read once.
     places: HashMap<(&'a str, Option<&'a str>), Marks>,
+    values: HashMap<(Key, &'a str), Marks>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(index: &'a Index<'a>) -> Self {
-        Self { index, words: Words::default(), places: HashMap::new() }
+        Self { index, words: Words::default(), places: HashMap::new(), values: HashMap::new() }
     }
 
     pub fn read(&mut self, test: &'a TestCase) -> Marks {
-        let Self { index, words, places } = self;
+        let Self { index, words, places, .. } = self;
         // cargo-nextest and some others put the modules in the name.
         let head = test.name.split(['[', '(']).next().unwrap_or_default();
         let (modules, name) = test.name.split_at(head.rfind("::").map_or(0, |at| at + 2));
@@ -103,13 +120,18 @@ impl<'a> Reader<'a> {
         marks.hints.add_name(name, words);
         read_name(name, words, index, &mut marks);
 
-        for tag in &test.tags {
-            self.read_tag(tag, &mut marks);
-        }
-        for (name, value) in &test.properties {
-            if let Some(key) = Key::of(name) {
-                self.read_value(key, value, &mut marks);
+        let tags = test.tags.iter().map(|tag| (Key::Tag, tag.as_str()));
+        let properties =
+            test.properties.iter().filter_map(|(name, value)| Some((Key::of(name)?, value.as_str())));
+        for (key, value) in tags.chain(properties) {
+            if let Some(known) = self.values.get(&(key, value)) {
+                marks.add(known);
+                continue;
             }
+            let mut new = Marks::default();
+            self.read_value(key, value, &mut new);
+            marks.add(&new);
+            self.values.insert((key, value), new);
         }
         marks
     }
@@ -133,6 +155,7 @@ impl<'a> Reader<'a> {
 
     fn read_value(&mut self, key: Key, value: &str, marks: &mut Marks) {
         match key {
+            Key::Tag => self.read_tag(value, marks),
             Key::Tags => items(value, &[',', ';']).for_each(|tag| self.read_tag(tag, marks)),
             Key::Requirement | Key::IndirectRequirement => {
                 let link = Link::declared(key == Key::IndirectRequirement);

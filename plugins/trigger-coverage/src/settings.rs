@@ -15,8 +15,9 @@ pub struct Settings {
     pub(crate) exclude: Vec<ExclusionSettings>,
     /// Coverage reports with no revision are of one run if they are this close to the newest.
     pub(crate) run_minutes: u32,
-    /// How many tests to name under each cell and requirement. All are counted.
-    pub(crate) listed_tests: usize,
+    /// How many tests to name under each cell and requirement. All are counted. The default is 20,
+    /// and fewer under each of many requirements.
+    pub(crate) listed_tests: Option<usize>,
 }
 
 impl Default for Settings {
@@ -27,8 +28,15 @@ impl Default for Settings {
             recorded: vec![],
             exclude: vec![],
             run_minutes: 60,
-            listed_tests: 20,
+            listed_tests: None,
         }
+    }
+}
+
+impl Settings {
+    /// The assessment is stored and read whole, so the names in a table of `rows` share a budget.
+    pub(crate) fn listed(&self, rows: usize) -> usize {
+        self.listed_tests.unwrap_or((5000 / rows.max(1)).clamp(3, 20))
     }
 }
 

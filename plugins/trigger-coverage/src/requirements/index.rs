@@ -17,6 +17,8 @@ pub struct Index<'a> {
     starts: HashSet<String>,
     /// The words before an id's first number, such as `sw req `.
     families: HashSet<String>,
+    /// The first bytes of `starts`, which rule out most words without hashing them.
+    initials: [bool; 256],
     ancestors: Vec<Vec<usize>>,
 }
 
@@ -29,7 +31,8 @@ impl<'a> Index<'a> {
         let exact =
             requirements.iter().enumerate().map(|(at, requirement)| (requirement.id.as_str(), at)).collect();
         let (loose, starts, families, ancestors) = Default::default();
-        let mut index = Self { requirements, exact, loose, starts, families, ancestors };
+        let mut index =
+            Self { requirements, exact, loose, starts, families, initials: [false; 256], ancestors };
         for at in 0..index.requirements.len() {
             index.learn(at);
         }
@@ -42,6 +45,7 @@ impl<'a> Index<'a> {
         self.loose.entry(key(&words)).and_modify(|twin| *twin = None).or_insert(Some(at));
         // `7` or `Logging` would be found in names that never meant the requirement.
         let Some(first_number) = words.iter().position(is_number).filter(|at| *at > 0) else { return };
+        self.initials[usize::from(words.at(0).as_bytes()[0])] = true;
         let mut start = String::new();
         for (position, word) in words.iter().enumerate() {
             if position == first_number && start.trim().len() > 1 {
@@ -75,7 +79,7 @@ impl<'a> Index<'a> {
     /// The ids in a name. An `Err` looks like one of the project's ids, but is none.
     pub fn search<'t>(&self, text: &'t str, words: &Words) -> Vec<Result<usize, &'t str>> {
         let (mut found, mut key, mut at) = (Vec::new(), String::new(), 0);
-        while at < words.len() && !self.starts.is_empty() {
+        while at < words.len() {
             let Some((end, requirement)) = self.longest(words, at, &mut key) else {
                 at += 1;
                 continue;
@@ -94,6 +98,9 @@ impl<'a> Index<'a> {
 
     /// Where the longest id from `from` ends, and its requirement if there is one.
     fn longest(&self, words: &Words, from: usize, key: &mut String) -> Option<(usize, Option<usize>)> {
+        if !self.initials[usize::from(words.at(from).as_bytes()[0])] {
+            return None;
+        }
         key.clear();
         let mut best = None;
         for at in from..words.len() {

@@ -13,6 +13,11 @@ pub struct Hints {
 }
 
 impl Hints {
+    pub fn add(&mut self, other: Self) {
+        self.level = self.level.or(other.level);
+        self.triggers.add(other.triggers);
+    }
+
     /// From a suite, file or tag, which can say what kind of test it holds.
     pub fn add_place(&mut self, words: &Words) {
         for at in 0..words.len() {

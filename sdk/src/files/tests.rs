@@ -45,6 +45,14 @@ fn compressed_text_that_ends_early_is_an_error() {
 }
 
 #[test]
+fn expansion_stops_at_its_limit() {
+    let mut text = Text::from_bytes(gzip(&[b' '; 1 << 16]).repeat(40)).unwrap();
+    assert_eq!(text.size_limit, limits::FREE_EXPANSION);
+    text.size_limit = 1 << 20;
+    assert!(text.into_string().unwrap_err().to_string().contains("expands past the limit of 1 MiB"));
+}
+
+#[test]
 fn lines_end_in_any_way() {
     let (mut text, mut line, mut lines) =
         (Text::from_bytes("a\r\n\nb\rc").unwrap(), String::new(), Vec::new());

@@ -42,7 +42,7 @@ impl FromStr for CodePage {
 /// caller's, or else Windows-1252 with a warning.
 pub struct Text {
     source: Box<dyn Read>,
-    size_limit: u64,
+    pub(super) size_limit: u64,
     size: u64,
     /// Read but not yet decoded, such as half a character.
     raw: Vec<u8>,

@@ -98,12 +98,13 @@ fn detect(reading: &mut Reading) -> Result<Format> {
     {
         return xml::detect(reading, head);
     }
-    if let Some(format) = lines::detect(head, extension) {
-        return Ok(format);
-    }
     if text.is_binary() {
         return Ok(Format::other("it is a binary file"));
     }
+    if let Some(format) = lines::detect(head, extension) {
+        return Ok(format);
+    }
+
     if json::starts(head) {
         return json::detect(reading, head);
     }

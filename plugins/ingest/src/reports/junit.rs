@@ -14,8 +14,8 @@ const WINDOW: usize = 5000;
 /// Names that runners give when the user gave none.
 const UNNAMED: [&str; 5] = ["pytest", "Mocha Tests", "Root Suite", "(empty)", "undefined"];
 /// A suite's properties are mostly the machine's environment. Only these describe its tests.
-const INHERITED: [&str; 11] =
-    ["req", "verif", "level", "trigger", "tag", "categor", "label", "marker", "component", "odc", "orcas"];
+const INHERITED: &str =
+    "req verif indirect level testlevel test_level trigger tag categor label marker component odc";
 
 pub fn read(reading: &mut Reading, run: &mut Run) -> Result<()> {
     reading.xml(|reading, xml, root| Reader { reading, run, xml }.suite(root, &TestCase::default()).map(drop))
@@ -95,8 +95,8 @@ impl Reader<'_, '_, '_> {
     fn suite_property(&mut self, shared: &mut TestCase, name: &str, value: &str) {
         self.reading.run_property(name, value);
         let starts =
-            |known: &&str| name.get(..known.len()).is_some_and(|start| start.eq_ignore_ascii_case(known));
-        if INHERITED.iter().any(starts) {
+            |known: &str| name.get(..known.len()).is_some_and(|start| start.eq_ignore_ascii_case(known));
+        if INHERITED.split(' ').any(starts) {
             shared.property(name, value);
         }
     }

@@ -1,4 +1,12 @@
+mod commits;
+mod coverage;
+mod damage;
+mod issues;
+mod junit;
+mod reports;
+mod requirements;
 mod samples;
+mod trackers;
 
 use std::path::{Path, PathBuf};
 
@@ -47,6 +55,10 @@ impl Read {
             .map(|ratio| ratio.map(|ratio| (ratio.covered, ratio.total)))
     }
 
+    fn names(&self) -> Vec<String> {
+        self.tests.iter().map(TestCase::full_name).collect()
+    }
+
     fn warns(&self, words: &str) -> bool {
         self.report.warnings.iter().any(|warning| warning.contains(words))
     }
@@ -70,4 +82,59 @@ fn try_path(path: PathBuf, settings: Value, expected: Option<ReportKind>) -> Res
 
 fn read_path(path: PathBuf) -> Read {
     try_path(path, json!({}), None).unwrap()
+}
+
+fn try_file(
+    name: &str,
+    content: impl AsRef<[u8]>,
+    settings: Value,
+    expected: Option<ReportKind>,
+) -> Result<Read> {
+    let folder = tempfile::tempdir()?;
+    std::fs::write(folder.path().join(name), content)?;
+    try_path(folder.path().join(name), settings, expected)
+}
+
+fn read_as(name: &str, content: impl AsRef<[u8]>) -> Read {
+    try_file(name, content, json!({}), None).unwrap()
+}
+
+/// Reads a file whose name says nothing.
+fn read(content: impl AsRef<[u8]>) -> Read {
+    read_as("output", content)
+}
+
+fn gzip(content: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut packer, content.as_ref()).unwrap();
+    packer.finish().unwrap()
+}
+
+fn zip(entries: &[(&str, &str)]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in entries {
+        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut archive, content.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+fn fixtures() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures")
+}
+
+fn fixture(name: &str) -> Read {
+    read_path(fixtures().join(name))
+}
+
+fn fixture_text(name: &str) -> String {
+    std::fs::read_to_string(fixtures().join(name)).unwrap()
+}
+
+#[test]
+fn every_bad_setting_is_named() {
+    let settings = json!({"bug_labels": ["bug", " "], "encoding": "klingon"});
+    let error = record(settings, Event::Tests(Vec::new())).unwrap_err().to_string();
+    let keys: Vec<_> = error.lines().filter_map(|line| line.split(": ").next()).collect();
+    assert_eq!(keys, ["bug_labels[1]", "encoding"]);
 }

@@ -1,1 +1,77 @@
+//! The `risk` stage: fault trees, event trees and dynamic flowgraphs, fed by a project's evidence.
+//!
+//! `yaml` and `open_psa` read files into a `model`. `analysis` compiles it once with `engine` and
+//! `flowgraph`, and evaluates it again whenever `evidence` moves an event's probability.
 
+mod analysis;
+mod command;
+mod engine;
+mod evidence;
+mod flowgraph;
+mod model;
+mod open_psa;
+mod settings;
+mod text;
+mod yaml;
+
+use std::path::Path;
+
+use analysis::Analyst;
+use anyhow::{anyhow, ensure};
+use evidence::Evidence;
+use orcas_sdk::assessment::Assessment;
+use orcas_sdk::evidence::Snapshot;
+use orcas_sdk::protocol::{Abilities, Output};
+use orcas_sdk::{Context, Result, Stage};
+use serde_json::Value;
+pub use settings::Settings;
+
+pub struct RiskStage {
+    settings: Settings,
+    /// Absent when no model is configured.
+    analyst: Option<Analyst>,
+}
+
+impl Stage for RiskStage {
+    type Settings = Settings;
+
+    fn new(mut settings: Settings, folder: &Path) -> Result<Self> {
+        settings.check()?;
+        settings.models = settings.models.iter().map(|path| folder.join(path)).collect();
+        let analyst = (!settings.models.is_empty()).then(|| Analyst::load(&settings)).transpose();
+        let placed =
+            |error| format!("{error:#}").lines().map(|line| format!("models: {line}")).collect::<Vec<_>>();
+        Ok(Self { analyst: analyst.map_err(|error| anyhow!(placed(error).join("\n")))?, settings })
+    }
+
+    fn abilities(&self) -> Abilities {
+        let needs_tests = self.analyst.as_ref().is_some_and(Analyst::needs_tests);
+        Abilities {
+            assesses: self.analyst.is_some(),
+            needs: Vec::from_iter(needs_tests.then(|| "tests".into())),
+            commands: vec!["risk".into()],
+            inputs: self.settings.models.clone(),
+            ..Abilities::default()
+        }
+    }
+
+    fn assess(
+        &mut self,
+        snapshot: &Snapshot,
+        assessment: &mut Assessment,
+        context: &mut Context,
+    ) -> Result<()> {
+        let Some(analyst) = &mut self.analyst else { return Ok(()) };
+        let findings = analyst.assess(Evidence { snapshot, assessment })?;
+        findings.unsolved.iter().chain(&findings.warnings).for_each(|warning| context.warn(warning));
+        assessment.risk = Some(findings.risk);
+        Ok(())
+    }
+
+    fn command(&mut self, name: &str, arguments: Value, context: &mut Context) -> Result<Output> {
+        ensure!(name == "risk", "this stage has no command `{name}`");
+        command::run(&self.settings, arguments, context)
+    }
+}
+
+orcas_sdk::export_stage!(risk, RiskStage);

@@ -1,0 +1,128 @@
+//! Loads a model, compiles it once, and reports on it under today's evidence.
+
+mod cut_sets;
+mod drawing;
+mod importance;
+mod report;
+mod solution;
+mod study;
+mod targets;
+mod testing;
+mod uncertainty;
+mod values;
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, anyhow};
+use orcas_sdk::assessment::risk::Risk;
+use solution::Solution;
+use study::Study;
+use values::{Inputs, Mode};
+
+use crate::Settings;
+use crate::evidence::{Estimate, Evidence, Source};
+use crate::flowgraph::simulate::{self, Simulation};
+use crate::model::place::suggest;
+use crate::model::{Id, Model};
+use crate::open_psa::export;
+
+type Estimates = BTreeMap<Id, Estimate>;
+
+#[derive(Clone)]
+pub struct Findings {
+    pub risk: Risk,
+    pub warnings: Vec<String>,
+    /// Why some top events have no probability: the node budget ran out.
+    pub unsolved: Vec<String>,
+}
+
+pub struct Analyst {
+    study: Study,
+    /// Made when it is first needed, so that checking a pipeline is quick.
+    solution: Option<Solution>,
+    /// Most assessments change no estimate, and then nothing is evaluated.
+    latest: Option<(Estimates, Findings)>,
+}
+
+impl Analyst {
+    pub fn load(settings: &Settings) -> Result<Self> {
+        let mut model = with_stack(0, || Model::read(&settings.models))?;
+        model.mission_hours = settings.mission_hours.or(model.mission_hours);
+        let study = with_stack(depth(&model), || Study::new(model, settings.clone()))?;
+        Ok(Self { study, solution: None, latest: None })
+    }
+
+    pub fn needs_tests(&self) -> bool {
+        self.study
+            .model
+            .events()
+            .flat_map(|(_, event)| &event.evidence)
+            .any(|source| matches!(source, Source::Tests(_)))
+    }
+
+    pub fn assess(&mut self, evidence: Evidence) -> Result<Findings> {
+        let estimates = self.study.estimates(evidence);
+        if let Some((_, findings)) = self.latest.as_ref().filter(|latest| latest.0 == estimates) {
+            return Ok(findings.clone());
+        }
+        let findings = self.with_inputs(&estimates, report::findings)?;
+        self.latest = Some((estimates, findings.clone()));
+        Ok(findings)
+    }
+
+    /// The model in Open-PSA, with today's values.
+    pub fn export(&mut self, evidence: Evidence) -> Result<String> {
+        self.with_inputs(&self.study.estimates(evidence), |inputs| {
+            let values = inputs.values(Mode::Mean)?;
+            Ok(export::document(&inputs.study.model, &inputs.posteriors, &values))
+        })
+    }
+
+    pub fn simulate(&mut self, request: &simulate::Request, evidence: Evidence) -> Result<Simulation> {
+        self.with_inputs(&self.study.estimates(evidence), |inputs| {
+            let (graphs, name) = (&inputs.study.model.flowgraphs, &request.flowgraph);
+            let remedy = || {
+                suggest(name, graphs.iter().map(|graph| graph.name.as_str()), "define it under `flowgraphs`")
+            };
+            let graph = graphs.iter().find(|graph| graph.name == *name);
+            let graph = graph.ok_or_else(|| anyhow!("there is no flowgraph `{name}`; {}", remedy()))?;
+            let distributions = inputs.distributions(graph, &inputs.values(Mode::Mean)?, &mut Mode::Mean);
+            simulate::run(
+                graph,
+                request,
+                &distributions.map_err(|what| anyhow!(what))?,
+                inputs.study.settings.node_budget,
+            )
+        })
+    }
+
+    fn with_inputs<T: Send>(
+        &mut self,
+        estimates: &Estimates,
+        work: impl FnOnce(&Inputs) -> Result<T> + Send,
+    ) -> Result<T> {
+        let Self { study, solution, .. } = self;
+        with_stack(depth(&study.model), || {
+            work(&Inputs::new(study, solution.get_or_insert_with(|| Solution::new(study)), estimates))
+        })
+    }
+}
+
+/// A bound on how deep any recursion goes: once for each gate, event or flowgraph state.
+fn depth(model: &Model) -> usize {
+    let states = model.flowgraphs.iter().flat_map(|graph| &graph.nodes).map(|node| node.states.len());
+    model.definitions.iter().map(|definition| 1 + definition.uses.len()).sum::<usize>()
+        + states.sum::<usize>() * crate::flowgraph::MOST_STEPS / 4
+}
+
+/// Runs on a stack that fits the model. Only the pages that are used take memory.
+fn with_stack<T: Send>(depth: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    std::thread::scope(|scope| {
+        let thread =
+            std::thread::Builder::new().stack_size((32 << 20) + depth * 1024).spawn_scoped(scope, work);
+        thread
+            .context("there is not enough memory for this model")?
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

@@ -1,0 +1,250 @@
+//! Puts together the risk section and its warnings.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, anyhow};
+use orcas_sdk::assessment::risk::{Analysis, EventEstimate, Risk, Sequence, Top};
+
+use super::cut_sets::{Listing, MOST_TYPE_C};
+use super::targets::{Kind, Target};
+use super::values::{Inputs, Mode, known};
+use super::{Findings, importance, testing, uncertainty};
+use crate::engine::cut_sets::{OTHER, SOFTWARE};
+use crate::engine::table::{Built, Exhausted};
+use crate::evidence::{Estimate, Per};
+use crate::model::{Body, Id};
+
+const MOST_TESTS_NEEDED: usize = 200;
+
+struct Report<'a> {
+    inputs: &'a Inputs<'a>,
+    values: Vec<f64>,
+    /// The values if no software failed. Absent for a model that marks none.
+    without_software: Option<Vec<f64>>,
+    samples: Result<Vec<Vec<f64>>, String>,
+    findings: Findings,
+}
+
+pub fn findings(inputs: &Inputs) -> Result<Findings> {
+    let model = &inputs.study.model;
+    let values = inputs.values(Mode::Mean)?;
+    let mut nodes = model.flowgraphs.iter().flat_map(|graph| &graph.nodes);
+    let has_software = model.events().any(|(_, event)| event.software) || nodes.any(|node| node.software);
+    let risk = Risk { mission_hours: model.mission_hours(), ..Risk::default() };
+    let mut report = Report {
+        without_software: has_software.then(|| inputs.values(Mode::WithoutSoftware).ok()).flatten(),
+        samples: uncertainty::sample(inputs, &values),
+        findings: Findings { risk, warnings: model.warnings.clone(), unsolved: Vec::new() },
+        inputs,
+        values,
+    };
+    inputs.estimates.iter().for_each(|(&id, estimate)| report.event(id, estimate));
+    for (position, target) in inputs.study.targets.iter().enumerate() {
+        let place = &model.definitions[target.id].place;
+        report.target(position, target).map_err(|what| anyhow!("{place}: `{}`: {what}", target.name))?;
+    }
+    let mut findings = report.findings;
+    findings.risk.tests_needed.sort_by(testing::urgency);
+    findings.risk.tests_needed.truncate(MOST_TESTS_NEEDED.max(inputs.study.settings.listed));
+    let mut seen = BTreeSet::new();
+    findings.warnings.retain(|warning| seen.insert(warning.clone()));
+    Ok(findings)
+}
+
+impl Report<'_> {
+    fn event(&mut self, id: Id, estimate: &Estimate) {
+        let definition = &self.inputs.study.model.definitions[id];
+        let warnings = estimate.warnings.iter().chain(&estimate.broken);
+        self.findings.warnings.extend(warnings.map(|warning| format!("`{}`: {warning}", definition.name)));
+        self.findings.risk.events.push(EventEstimate {
+            name: definition.name.clone(),
+            label: definition.label.clone(),
+            software: self.inputs.study.mixes[id] == SOFTWARE,
+            probability: known(self.values[id]),
+            per: estimate.belief.as_ref().map(|belief| belief.per().name().into()),
+            posterior: estimate.belief.as_ref().map(|belief| belief.spread()),
+            basis: estimate.basis.clone(),
+            tests: estimate.tests,
+        });
+    }
+
+    fn target(&mut self, position: usize, target: &Target) -> Result<(), String> {
+        let probability = known(self.inputs.probability(position, &self.values, &mut Mode::Mean)?);
+        let frequency = known(self.values[target.id]).filter(|_| target.kind == Kind::Sequence);
+        let stated = target.limit.as_ref().and_then(|limit| limit.total);
+        let limit = stated.and_then(|limit| known(limit / frequency.unwrap_or(1.0)));
+        let mut analysis = Analysis::default();
+        match probability {
+            Some(probability) => self.explain(position, probability, limit, &mut analysis)?,
+            None => self.excuse(position, &mut analysis),
+        }
+        self.cut_sets(position, frequency.unwrap_or(1.0), &mut analysis)?;
+        let (name, risk) = (target.name.clone(), &mut self.findings.risk);
+        if target.kind == Kind::Sequence {
+            let frequency_limit = frequency.and(stated);
+            let frequency = frequency
+                .zip(probability)
+                .and_then(|(frequency, probability)| known(frequency * probability));
+            risk.sequences.push(Sequence { name, probability, limit, frequency, frequency_limit, analysis });
+        } else {
+            let label = self.inputs.study.model.definitions[target.id].label.clone();
+            let tree = self.inputs.solution.drawings[position].nodes(&self.values, probability);
+            risk.tops.push(Top { name, label, probability, limit, analysis, tree });
+        }
+        Ok(())
+    }
+
+    fn explain(
+        &self,
+        position: usize,
+        probability: f64,
+        limit: Option<f64>,
+        analysis: &mut Analysis,
+    ) -> Result<(), String> {
+        let (inputs, target) = (self.inputs, &self.inputs.study.targets[position]);
+        match &self.samples {
+            Ok(samples) => analysis.uncertainty = uncertainty::summary(&samples[position], limit),
+            Err(what) => {
+                analysis.notes.push(format!("there is no uncertainty, since a random draw failed at {what}"))
+            }
+        }
+        if probability == 0.0 {
+            return Ok(());
+        }
+        let without = self.without_software.as_ref();
+        let without =
+            without.and_then(|values| inputs.probability(position, values, &mut Mode::WithoutSoftware).ok());
+        // Perfect software makes a success likelier, and a success has no share of risk.
+        let share = without.map(|without| 1.0 - without / probability).filter(|&share| share > -1e-12);
+        analysis.software_share = share.map(|share| share.max(0.0));
+        if let Ok(compiled) = &inputs.solution.targets[position] {
+            let weights = inputs.weights(target, &self.values, &mut Mode::Mean)?;
+            analysis.importance =
+                importance::rank(inputs.study, &compiled.terms, &weights, &self.values, probability);
+        }
+        Ok(())
+    }
+
+    /// Says why a target has no probability.
+    fn excuse(&mut self, position: usize, analysis: &mut Analysis) {
+        let (study, solution) = (self.inputs.study, self.inputs.solution);
+        let (model, target) = (&study.model, &study.targets[position]);
+        let (why, list) = if solution.targets[position].is_err()
+            || matches!(solution.flowgraph_tops.get(&target.id), Some(Err(_)))
+        {
+            (
+                format!("{}; raise it, or split the model", self.over_budget("its diagram")),
+                &mut self.findings.unsolved,
+            )
+        } else {
+            let used = model.definitions[target.id]
+                .uses
+                .iter()
+                .map(|&name| model.id(name))
+                .filter(|&id| model.event(id).is_some());
+            let events: BTreeSet<Id> = used.chain(target.events.iter().copied()).collect();
+            let unknown: Vec<_> = events.into_iter().filter(|&id| self.values[id].is_nan()).collect();
+            let why = match unknown[..] {
+                [] => "one of its inputs has no value".into(),
+                [only] => format!(
+                    "`{}` has no value; give it a probability or evidence",
+                    model.definitions[only].name
+                ),
+                [first, ..] => format!(
+                    "`{}` and {} other events have no value; give them probabilities or evidence",
+                    model.definitions[first].name,
+                    unknown.len() - 1
+                ),
+            };
+            (why, &mut self.findings.warnings)
+        };
+        list.push(format!("`{}` has no probability: {why}", target.name));
+        analysis.notes.push(why);
+    }
+
+    fn over_budget(&self, what: &str) -> String {
+        format!("{what} outgrew the node budget of {}", self.inputs.study.settings.node_budget)
+    }
+
+    fn cut_sets(&mut self, position: usize, frequency: f64, analysis: &mut Analysis) -> Result<(), String> {
+        let (study, target) = (self.inputs.study, &self.inputs.study.targets[position]);
+        let listing = match self.listing(position)? {
+            None => return Ok(()),
+            Some(Ok(listing)) => listing,
+            Some(Err(Exhausted)) => {
+                let why = format!("{}; raise it, or turn cut sets off", self.over_budget("its cut sets"));
+                self.findings.warnings.push(format!("`{}`: {why}", target.name));
+                analysis.notes.push(why);
+                return Ok(());
+            }
+        };
+        analysis.cut_set_count = listing.count();
+        analysis.cut_set_types = listing.types.filter(|_| listing.count().is_some());
+        analysis.cut_sets =
+            listing.sets.iter().take(study.settings.listed).map(|listed| listed.set.clone()).collect();
+        match (listing.types, listing.count()) {
+            (None, _) => analysis
+                .notes
+                .push("its paths have factors, so its cut sets are listed by path and not counted".into()),
+            (_, None) => analysis.notes.push(format!("it has more than {} cut sets", u64::MAX - 1)),
+            _ => {}
+        }
+        if listing.types.is_some_and(|types| types.c > MOST_TYPE_C as u64) {
+            analysis.notes.push(format!(
+                "only its {MOST_TYPE_C} most probable type C cut sets are weighed for testing"
+            ));
+        }
+        let listed =
+            listing.type_c().flat_map(|listed| &listed.software).filter(|&&event| self.has_rate(event));
+        for &event in listing.rates_on_demand.iter().chain(listed.collect::<Vec<_>>()) {
+            self.findings.warnings.push(format!(
+                "`{}` is in a type C cut set and has a rate; a response to a trigger needs a probability per demand",
+                study.model.definitions[event].name
+            ));
+        }
+        self.findings.risk.tests_needed.extend(testing::rows(
+            self.inputs,
+            target,
+            &listing,
+            frequency,
+            &self.values,
+        ));
+        Ok(())
+    }
+
+    /// `None` where cut sets were not asked for, or have no meaning.
+    fn listing(&self, position: usize) -> Result<Option<Built<Listing>>, String> {
+        let (inputs, study, values) = (self.inputs, self.inputs.study, &self.values);
+        let target = &study.targets[position];
+        let trigger = match &study.model.definitions[target.id].body {
+            Body::FlowgraphTop(top) => {
+                let graph = &study.model.flowgraphs[top.graph];
+                let distributions = inputs.distributions(graph, values, &mut Mode::Mean)?;
+                let found =
+                    inputs.solution.flowgraph_tops[&target.id].iter().find_map(|top| top.implicants.as_ref());
+                let list =
+                    |implicants: &Vec<_>| Listing::of_flowgraph(study, graph, implicants, &distributions);
+                return Ok(found.map(|found| found.as_ref().map(list).map_err(|_| Exhausted)));
+            }
+            Body::Initiator(initiator) if !initiator.routine => OTHER,
+            _ => 0,
+        };
+        let weights = inputs.weights(target, values, &mut Mode::Mean)?;
+        let rates: Vec<Id> = target.events.iter().copied().filter(|&event| self.has_rate(event)).collect();
+        let found = inputs.solution.targets[position].iter().find_map(|compiled| compiled.cut_sets.as_ref());
+        let list = |sets: &Vec<_>| {
+            Listing::of_tree(study, &sets.iter().zip(weights).collect::<Vec<_>>(), trigger, &rates, values)
+        };
+        Ok(found.map(|found| found.as_ref().map(list).map_err(|_| Exhausted)))
+    }
+
+    /// Whether it is a software event whose probability comes from a rate.
+    fn has_rate(&self, id: Id) -> bool {
+        let model = &self.inputs.study.model;
+        let hourly =
+            |estimate: &Estimate| estimate.belief.as_ref().is_some_and(|belief| belief.per() == Per::Hour);
+        let given = model.event(id).is_some_and(|event| event.evidence.is_empty() && model.is_rate(event));
+        self.inputs.study.mixes[id] == SOFTWARE
+            && (given || self.inputs.estimates.get(&id).is_some_and(hourly))
+    }
+}

@@ -1,0 +1,192 @@
+//! A model that has been checked, with all that can be known of it before compiling.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+
+use super::Estimates;
+use super::targets::{self, Target};
+use super::values::{Inputs, Mode};
+use crate::Settings;
+use crate::engine::cut_sets::{Mix, OTHER, SOFTWARE};
+use crate::engine::logic::{Literal, Logic};
+use crate::evidence::prior::{self, Prior};
+use crate::evidence::{Estimate, Evidence, Source};
+use crate::flowgraph::Node;
+use crate::model::event_tree::Houses;
+use crate::model::expression::Expression;
+use crate::model::place::Problems;
+use crate::model::{Body, Connective, Event, Formula, Id, Model};
+
+pub struct Study {
+    pub model: Model,
+    pub settings: Settings,
+    /// Its events are numbered as the model's definitions are.
+    pub logic: Logic,
+    /// That of each definition, with the house events as the model sets them.
+    pub literals: Vec<Literal>,
+    pub targets: Vec<Target>,
+    /// Whether each definition's value has a spread.
+    pub uncertain: Vec<bool>,
+    /// Whether each event is software.
+    pub mixes: Vec<Mix>,
+    /// For the events that are software or have evidence.
+    pub priors: BTreeMap<Id, Prior>,
+}
+
+impl Study {
+    pub fn new(mut model: Model, settings: Settings) -> Result<Self> {
+        mark_software_nodes(&mut model);
+        let mut logic = Logic::default();
+        let literals = literals(&model, &mut logic, &Houses::new());
+        let uncertain = model.spread(|_, body| has_spread(&model, body));
+        let mixes = (0..model.definitions.len()).map(|id| mix(&model, id)).collect();
+        let mut study = Self {
+            model,
+            settings,
+            logic,
+            literals,
+            uncertain,
+            mixes,
+            targets: Vec::new(),
+            priors: BTreeMap::new(),
+        };
+        let values = Inputs::before_evidence(&study).values(Mode::Mean)?;
+        study.priors = study.find_priors(&values)?;
+        study.targets = targets::find(&mut study, &values)?;
+        study.warn_of_doubtful_events();
+        Ok(study)
+    }
+
+    pub fn estimates(&self, evidence: Evidence) -> Estimates {
+        let estimate = |(&id, prior)| Some((id, Estimate::new(self.model.event(id)?, prior, evidence)));
+        self.priors.iter().filter_map(estimate).collect()
+    }
+
+    fn find_priors(&self, values: &[f64]) -> Result<BTreeMap<Id, Prior>> {
+        let (mut priors, mut problems) = (BTreeMap::new(), Problems::default());
+        let (snapshot, assessment) = &Default::default();
+        for (id, event) in
+            self.model.events().filter(|(_, event)| event.software || !event.evidence.is_empty())
+        {
+            let prior = prior::of(&self.model, event, values, &self.uncertain).and_then(|prior| {
+                // A chain that cannot work whatever the evidence is a mistake in the model.
+                let mut trial = Estimate::new(event, &prior, Evidence { snapshot, assessment });
+                trial.broken.take().filter(|_| !uses_estimator(event)).map_or(Ok(prior), Err)
+            });
+            priors.extend(problems.keep(
+                prior.map(|prior| (id, prior)).map_err(|what| self.model.definitions[id].place.error(what)),
+            ));
+        }
+        problems.finish().map(|()| priors)
+    }
+
+    fn warn_of_doubtful_events(&mut self) {
+        let mut used = vec![false; self.model.definitions.len()];
+        self.model
+            .definitions
+            .iter()
+            .flat_map(|definition| &definition.uses)
+            .for_each(|&name| used[self.model.id(name)] = true);
+        let mut warnings = Vec::new();
+        for (id, event) in self.model.events().filter(|(id, _)| self.priors.contains_key(id)) {
+            let mut warn =
+                |what: &str| warnings.push(format!("`{}` {what}", self.model.definitions[id].name));
+            let own_tests = event.evidence.iter().filter(|source| source.rests_on_tests());
+            if !used[id] && !self.targets.is_empty() {
+                warn("is in no gate, sequence or flowgraph, so it changes nothing; use it or remove it");
+            }
+            if uses_estimator(event) && own_tests.count() > 1 {
+                warn(
+                    "has several sources that rest on this project's tests, which may then count twice; keep one",
+                );
+            }
+        }
+        self.model.warnings.extend(warnings);
+    }
+}
+
+fn uses_estimator(event: &Event) -> bool {
+    event.evidence.iter().any(|source| matches!(source, Source::Orcas(_) | Source::Growth(_)))
+}
+
+/// The literal of each gate and event, with some house events set.
+pub fn literals(model: &Model, logic: &mut Logic, houses: &Houses) -> Vec<Literal> {
+    let mut literals = vec![Literal::FALSE; model.definitions.len()];
+    for &id in &model.order {
+        literals[id] = match &model.definitions[id].body {
+            Body::Gate { formula, .. } => literal(model, logic, &literals, formula),
+            Body::Event(_) => logic.event(id),
+            Body::House(value) => Literal::constant(*houses.get(&id).unwrap_or(value)),
+            _ => continue,
+        };
+    }
+    literals
+}
+
+pub fn literal(model: &Model, logic: &mut Logic, literals: &[Literal], formula: &Formula) -> Literal {
+    let (connective, inputs) = match formula {
+        Formula::Constant(value) => return Literal::constant(*value),
+        Formula::Named(name) => return literals[model.id(*name)],
+        Formula::Gate(connective, inputs) => (connective, inputs),
+    };
+    let inputs: Vec<Literal> = inputs.iter().map(|input| literal(model, logic, literals, input)).collect();
+    match connective {
+        Connective::And => logic.and(inputs),
+        Connective::Or => logic.or(inputs),
+        Connective::Not => !logic.and(inputs),
+        Connective::AtLeast(minimum) => logic.at_least(*minimum, inputs),
+        Connective::Xor => inputs.into_iter().fold(Literal::FALSE, |odd, input| logic.xor(odd, input)),
+    }
+}
+
+fn has_spread(model: &Model, body: &Body) -> bool {
+    match body {
+        Body::Event(event) => {
+            !event.evidence.is_empty() || event.probability.iter().any(Expression::has_deviate)
+        }
+        Body::Parameter { value, .. } => value.has_deviate(),
+        Body::Initiator(initiator) => initiator.frequency.iter().any(Expression::has_deviate),
+        Body::FlowgraphTop(top) => model.flowgraphs[top.graph]
+            .nodes
+            .iter()
+            .filter_map(Node::odds)
+            .flatten()
+            .flatten()
+            .any(Expression::has_deviate),
+        _ => false,
+    }
+}
+
+/// The event whose probability a state of a flowgraph takes, if it takes one's.
+pub fn event_of_state(model: &Model, node: &Node, state: usize) -> Option<Id> {
+    match model.unalias(node.odds()?[state].as_ref()?) {
+        Expression::Named(name) => model.event(model.id(*name)).map(|_| model.id(*name)),
+        _ => None,
+    }
+}
+
+/// A node that fails with the probability of a software event is software itself.
+fn mark_software_nodes(model: &mut Model) {
+    for graph in 0..model.flowgraphs.len() {
+        for position in 0..model.flowgraphs[graph].nodes.len() {
+            let node = &model.flowgraphs[graph].nodes[position];
+            let mut events =
+                (0..node.states.len()).filter_map(|state| model.event(event_of_state(model, node, state)?));
+            let inferred = events.any(|event| event.software);
+            model.flowgraphs[graph].nodes[position].software |= inferred;
+        }
+    }
+}
+
+/// An event that comes from a flowgraph has all that the flowgraph's random nodes have.
+fn mix(model: &Model, id: Id) -> Mix {
+    let of = |software: bool| if software { SOFTWARE } else { OTHER };
+    match (model.event(id).is_some_and(|event| event.software), model.flowgraph_of(id)) {
+        (false, Some(top)) => {
+            let random = model.flowgraphs[top.graph].nodes.iter().filter(|node| node.odds().is_some());
+            random.map(|node| of(node.software)).reduce(|a, b| a | b).unwrap_or(OTHER)
+        }
+        (software, _) => of(software),
+    }
+}

@@ -1,0 +1,69 @@
+//! `orcas risk`: solves, exports or simulates a model once.
+
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result, ensure};
+use orcas_sdk::assessment::Assessment;
+use orcas_sdk::evidence::Snapshot;
+use orcas_sdk::protocol::Output;
+use orcas_sdk::{Context, Extra};
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::analysis::Analyst;
+use crate::evidence::Evidence;
+use crate::flowgraph::simulate;
+use crate::{Settings, text};
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Arguments {
+    /// With none, the configured models.
+    files: Vec<PathBuf>,
+    /// Asks for the document `export`.
+    export: bool,
+    simulate: Option<simulate::Request>,
+    snapshot: Snapshot,
+    assessment: Assessment,
+    /// Any of the stage's settings. A null leaves one as it is.
+    #[serde(flatten)]
+    settings: Extra,
+}
+
+pub fn run(configured: &Settings, arguments: Value, context: &mut Context) -> Result<Output> {
+    let arguments: Arguments = serde_json::from_value(arguments).context("bad arguments")?;
+    let mut analyst = Analyst::load(&settings(configured, &arguments)?)?;
+    let evidence = Evidence { snapshot: &arguments.snapshot, assessment: &arguments.assessment };
+    let mut output = Output::default();
+    if arguments.export {
+        output.documents.insert("export".into(), analyst.export(evidence)?);
+    }
+    if let Some(request) = &arguments.simulate {
+        let simulation = analyst.simulate(request, evidence)?;
+        return Ok(Output {
+            json: serde_json::to_value(&simulation)?,
+            text: text::simulation(&simulation),
+            ..output
+        });
+    }
+    let findings = analyst.assess(evidence)?;
+    ensure!(findings.unsolved.is_empty(), "{}", findings.unsolved.join("\n"));
+    output.json = serde_json::to_value(&findings.risk)?;
+    output.json["warnings"] = findings.warnings.clone().into();
+    findings.warnings.into_iter().for_each(|warning| context.warn(warning));
+    Ok(Output { text: text::risk(&findings.risk), ..output })
+}
+
+fn settings(configured: &Settings, arguments: &Arguments) -> Result<Settings> {
+    let mut merged = serde_json::to_value(configured)?;
+    for (key, value) in arguments.settings.iter().filter(|(_, value)| !value.is_null()) {
+        merged[key] = value.clone();
+    }
+    let mut settings: Settings = serde_json::from_value(merged).context("bad arguments")?;
+    if !arguments.files.is_empty() {
+        settings.models = arguments.files.clone();
+    }
+    ensure!(!settings.models.is_empty(), "name the files of a model, or set the risk stage's `models`");
+    settings.check()?;
+    Ok(settings)
+}

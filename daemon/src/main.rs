@@ -1,1 +1,24 @@
-fn main() {}
+//! `orcas` watches repositories and test output, and keeps an assessment of each project up to date.
+//!
+//! `docs/architecture.md` maps the modules, and says what each may know.
+
+mod cli;
+mod clock;
+mod config;
+mod defects;
+mod digest;
+mod engine;
+mod evidence;
+mod git;
+mod host;
+mod logging;
+mod pipeline;
+mod show;
+mod sources;
+mod store;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    cli::main()
+}

@@ -1,0 +1,194 @@
+//! `orcas defects import` and `export`: the spreadsheet that a team keeps.
+
+use std::collections::HashSet;
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use chrono::SecondsFormat;
+use orcas_sdk::classification::Declared;
+use orcas_sdk::events::{Event, File, Issue, ReportKind};
+use rust_xlsxwriter::{Format, Workbook};
+
+use super::defects::parse_qualifier;
+use crate::defects::decide::Named;
+use crate::defects::{Decision, Record, SightingKind, State, short_id};
+use crate::engine::offline::LastRun;
+use crate::host::registry::Purpose;
+use crate::store::ProjectStore;
+use crate::store::defects::Filter;
+use crate::{clock, show};
+
+const HEADINGS: [&str; 12] = [
+    "id",
+    "title",
+    "found",
+    "fixed",
+    "state",
+    "class",
+    "qualifier",
+    "classified_by",
+    "doubt",
+    "sightings",
+    "shipped_in",
+    "project",
+];
+
+/// The most that a cell of a workbook holds.
+const LONGEST_CELL: usize = 32_000;
+
+/// The source that imported rows are stored under.
+const IMPORTED: &str = "import";
+
+fn row(project: &str, record: &Record) -> [String; 12] {
+    let defect = &record.defect;
+    let time = |time: orcas_sdk::Time| time.to_rfc3339_opts(SecondsFormat::Secs, true);
+    let sightings = record.sightings.iter().filter_map(|sighting| match sighting.kind {
+        SightingKind::TestRecovered | SightingKind::IssueClosed => None,
+        kind if kind.is_fix() => Some(short_id(&sighting.id)),
+        _ => Some(sighting.id.as_str()),
+    });
+    [
+        defect.id.clone(),
+        defect.title.clone(),
+        time(defect.found),
+        defect.fixed.map(time).unwrap_or_default(),
+        record.state.name().to_owned(),
+        defect.class.map(|class| class.name().to_owned()).unwrap_or_default(),
+        defect.qualifier.map(|qualifier| qualifier.name().to_owned()).unwrap_or_default(),
+        defect.classified_by.as_ref().map(show::word).unwrap_or_default(),
+        format!("{:.2}", record.doubt),
+        sightings.collect::<Vec<_>>().join("; "),
+        defect.releases.join("; "),
+        project.to_owned(),
+    ]
+}
+
+pub fn export(file: Option<&Path>, projects: &[(String, ProjectStore)]) -> Result<()> {
+    let mut rows = Vec::new();
+    for (name, project) in projects {
+        rows.extend(project.defects(&Filter::default())?.0.iter().rev().map(|record| row(name, record)));
+    }
+    let Some(file) = file else { return Ok(std::io::stdout().write_all(&csv(&rows)?)?) };
+    let bytes = match file.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "csv" => csv(&rows)?,
+        Some(extension) if extension == "xlsx" => workbook(&rows)?,
+        _ => bail!("{}: the format follows the name, so end it in .csv or .xlsx", file.display()),
+    };
+    std::fs::write(file, bytes).with_context(|| format!("cannot write {}", file.display()))?;
+    tracing::info!("Wrote {} to {}.", show::count(rows.len() as u64, "defect"), file.display());
+    Ok(())
+}
+
+fn csv(rows: &[[String; 12]]) -> Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(HEADINGS)?;
+    for row in rows {
+        // A spreadsheet would run a cell that starts like a formula.
+        let is_formula = |cell: &str| {
+            cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@'])
+        };
+        writer.write_record(
+            row.iter().map(|cell| if is_formula(cell) { format!("'{cell}") } else { cell.clone() }),
+        )?;
+    }
+    Ok(writer.into_inner()?)
+}
+
+fn workbook(rows: &[[String; 12]]) -> Result<Vec<u8>> {
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet().set_name("Defects")?;
+    sheet.write_row_with_format(0, 0, HEADINGS, &Format::new().set_bold())?;
+    for (row, number) in rows.iter().zip(1..) {
+        sheet.write_row(number, 0, row.iter().map(|cell| &cell[..cell.floor_char_boundary(LONGEST_CELL)]))?;
+    }
+    sheet.set_freeze_panes(1, 0)?.set_autofit_max_width(500).autofit();
+    Ok(workbook.save_to_buffer()?)
+}
+
+/// A row that bears the id of a known defect corrects it. Any other row is a report of its own.
+pub fn import(file: &Path, name: &str, project: ProjectStore, who: &str) -> Result<String> {
+    let issues = read(file, name, project)?;
+    let now = clock::wall_time();
+    let (mut added, mut corrected) = (0, 0);
+    project.store().write(|| {
+        let imported: HashSet<String> = project.issue_keys_from(IMPORTED)?;
+        for issue in issues.iter().filter(|issue| {
+            field(issue, "project").is_none_or(|project| project == name || !is_export(issue))
+        }) {
+            let known = project.defect(&issue.key)?.or(project.defect(issue.key.trim_start_matches('#'))?);
+            match known.filter(|_| is_export(issue) || !imported.contains(&issue.key)) {
+                Some(record) => {
+                    let Some(decision) = correction(issue, &record) else { continue };
+                    let note =
+                        Some(format!("imported from {}", file.file_name().unwrap_or_default().display()));
+                    Named::Defect(record.into())
+                        .decide(project, Decision { who: who.to_owned(), when: now, note, ..decision })?;
+                    corrected += 1;
+                }
+                None => added += u64::from(project.save_issue(IMPORTED, &as_report(issue), now)?),
+            }
+        }
+        Ok(())
+    })?;
+    let unchanged = issues.len() as u64 - added - corrected;
+    Ok(format!(
+        "{}: {added} added or updated, {corrected} corrected, {unchanged} unchanged.",
+        show::count(issues.len() as u64, "row")
+    ))
+}
+
+fn read(file: &Path, name: &str, project: ProjectStore) -> Result<Vec<Issue>> {
+    let last_run = LastRun::of(project.store(), Purpose::Read)?;
+    let request = File { path: file.to_owned(), expected: Some(ReportKind::Issues), ..File::default() };
+    let mut issues = Vec::new();
+    let report = last_run.pipelines.of(Some(name)).read_file(clock::wall_time(), request, &mut |event| {
+        if let Event::Issue(issue) = event {
+            issues.push(issue);
+        }
+        Ok(())
+    })?;
+    let why = report.reason.map_or(String::new(), |reason| format!(" ({reason})"));
+    ensure!(
+        report.kind == ReportKind::Issues,
+        "{} is not a defect log{why}; it needs columns for a title and a date",
+        file.display()
+    );
+    ensure!(report.complete, "{} is cut off, so nothing was imported; save it again", file.display());
+    report.warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", file.display()));
+    Ok(issues)
+}
+
+fn field<'a>(issue: &'a Issue, name: &str) -> Option<&'a str> {
+    issue
+        .fields
+        .iter()
+        .find(|(heading, _)| heading.eq_ignore_ascii_case(name))
+        .map(|(_, value)| value.as_str())
+}
+
+fn is_export(issue: &Issue) -> bool {
+    field(issue, "doubt").is_some() && field(issue, "sightings").is_some()
+}
+
+/// An exported row that is new here. A class that a classifier gave must not pass for a person's.
+fn as_report(issue: &Issue) -> Issue {
+    let is_guess = is_export(issue) && field(issue, "classified_by") == Some("classifier");
+    Issue { declared: issue.declared.filter(|_| !is_guess), ..issue.clone() }
+}
+
+/// What the row says that the defect does not. An export that comes back as it went confirms nothing.
+fn correction(issue: &Issue, record: &Record) -> Option<Decision> {
+    if issue.declared == Some(Declared::None) {
+        return (record.state != State::Dismissed)
+            .then(|| Decision { dismissed: true, ..Decision::default() });
+    }
+    let is_confirmation = !is_export(issue) && record.doubt > 0.0;
+    let class = match issue.declared {
+        Some(Declared::Class(class)) if is_confirmation || record.defect.class != Some(class) => Some(class),
+        _ => None,
+    };
+    let qualifier = field(issue, "qualifier").and_then(|text| parse_qualifier(text).ok());
+    let qualifier = qualifier.filter(|qualifier| record.defect.qualifier != Some(*qualifier));
+    (class.is_some() || qualifier.is_some()).then(|| Decision { class, qualifier, ..Decision::default() })
+}

@@ -1,0 +1,263 @@
+//! `orcas defects`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use orcas_sdk::classification::{Class, Qualifier};
+use serde::Serialize;
+
+use super::{Place, defect_log};
+use crate::defects::decide::{self, Named};
+use crate::defects::{Decision, Record, State};
+use crate::engine::offline::{self, LastRun};
+use crate::host::registry::Purpose;
+use crate::store::defects::Filter;
+use crate::store::{ProjectStore, Store};
+use crate::{clock, show};
+
+/// Rows of the table, unless asked for more. JSON has them all.
+const SHOWN: u32 = 30;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Print JSON
+    #[arg(long, global = true)]
+    json: bool,
+    /// Only those that no person has classed, the most doubtful first
+    #[arg(long)]
+    review: bool,
+    /// Only those of this class
+    #[arg(long)]
+    class: Option<Class>,
+    /// Only those in this state [default: open and fixed]
+    #[arg(long)]
+    state: Option<State>,
+    /// Only those with this text in their title or id
+    #[arg(long, value_name = "TEXT")]
+    search: Option<String>,
+    /// List at most this many; 0 lists all [default: 30, and all as JSON]
+    #[arg(long, value_name = "N")]
+    limit: Option<u32>,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Tell a defect's story
+    Show {
+        /// Its id, or one of its issues or commits
+        defect: String,
+    },
+    /// Correct or confirm a defect's class; this also makes a defect of any commit
+    Set {
+        #[command(flatten)]
+        decided: Decided,
+        /// algorithm, assignment, checking, function, interface, relationship or timing [default: confirm its present one]
+        #[arg(value_name = "CLASS")]
+        new_class: Option<Class>,
+        /// The same as CLASS
+        #[arg(long, conflicts_with = "new_class")]
+        class: Option<Class>,
+        /// missing, incorrect or extraneous
+        #[arg(long, value_parser = parse_qualifier)]
+        qualifier: Option<Qualifier>,
+    },
+    /// Say that it is no defect; `set` brings it back
+    Dismiss(Decided),
+    /// Read a defect log, or an export that you corrected, from CSV or xlsx
+    Import {
+        file: PathBuf,
+        /// Who is recorded for its corrections [default: your git user name]
+        #[arg(long, value_name = "NAME")]
+        by: Option<String>,
+    },
+    /// Write the defects as CSV or xlsx
+    Export {
+        /// A name that ends in .csv or .xlsx [default: CSV on standard output]
+        file: Option<PathBuf>,
+        /// The same as FILE
+        #[arg(short, long, value_name = "FILE", conflicts_with = "file")]
+        output: Option<PathBuf>,
+    },
+}
+
+#[derive(clap::Args)]
+struct Decided {
+    /// Its id, or one of its issues or commits
+    defect: String,
+    /// Why
+    #[arg(long, value_name = "TEXT", alias = "reason")]
+    note: Option<String>,
+    /// Who decided [default: your git user name]
+    #[arg(long, value_name = "NAME")]
+    by: Option<String>,
+}
+
+pub fn parse_qualifier(text: &str) -> Result<Qualifier> {
+    let qualifier =
+        Qualifier::ALL.into_iter().find(|qualifier| qualifier.name().eq_ignore_ascii_case(text.trim()));
+    qualifier.context("use missing, incorrect or extraneous")
+}
+
+/// A record as JSON prints it.
+#[derive(Serialize)]
+struct Listed<'a> {
+    project: &'a str,
+    #[serde(flatten)]
+    record: &'a Record,
+}
+
+pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
+    let store = place.open_store()?;
+    ensure!(
+        place.as_of.is_none() || arguments.command.is_none(),
+        "--as-of only applies to the list of defects"
+    );
+    match arguments.command {
+        None => list(&arguments, &store, place)?,
+        Some(Command::Show { defect }) => {
+            let (project, _, named) = find(&defect, &store, place)?;
+            let Named::Defect(record) = named else {
+                bail!(
+                    "commit {defect} was not taken for a fix; `orcas classify` says why, and `orcas defects set` overrules it"
+                );
+            };
+            print_one(&project, &record, arguments.json)?;
+        }
+        Some(Command::Set { decided, new_class, class, qualifier }) => {
+            let decision = Decision { class: new_class.or(class), qualifier, ..Decision::default() };
+            decide(decided, decision, &store, place, arguments.json)?;
+        }
+        Some(Command::Dismiss(decided)) => {
+            decide(
+                decided,
+                Decision { dismissed: true, ..Decision::default() },
+                &store,
+                place,
+                arguments.json,
+            )?;
+        }
+        Some(Command::Import { file, by }) => {
+            let (name, project) = place.one_project(&store)?;
+            let summary = defect_log::import(&file, &name, project, &who(by))?;
+            refresh(&name, project)?;
+            show::print(&summary)?;
+        }
+        Some(Command::Export { file, output }) => {
+            defect_log::export(file.or(output).as_deref(), &place.projects(&store)?)?
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn list(arguments: &Arguments, store: &Store, place: &Place) -> Result<()> {
+    let limit = arguments.limit.or((!arguments.json).then_some(SHOWN)).filter(|limit| *limit > 0);
+    let Arguments { state, class, review, .. } = *arguments;
+    let filter = Filter { state, class, search: arguments.search.clone(), review, limit, offset: 0 };
+    let projects = place.projects(store)?;
+    let past =
+        place.as_of.map(|time| anyhow::Ok((LastRun::of(store, Purpose::Assess)?, time))).transpose()?;
+    let (mut records, mut total) = (Vec::new(), 0);
+    for (name, project) in &projects {
+        let (page, matching) = match &past {
+            None => project.defects(&filter)?,
+            Some((last_run, time)) => Store::select(
+                &offline::assess_at(last_run.project(name, *project)?, *time)?.defects,
+                &filter,
+            )?,
+        };
+        records.extend(page.into_iter().map(|record| (name.as_str(), record)));
+        total += matching;
+    }
+    records.sort_by(|(_, a), (_, b)| {
+        let by_doubt = if review { b.doubt.total_cmp(&a.doubt) } else { std::cmp::Ordering::Equal };
+        by_doubt.then(b.defect.found.cmp(&a.defect.found))
+    });
+    records.truncate(limit.map_or(usize::MAX, |limit| limit as usize));
+    if arguments.json {
+        return show::print_json(
+            &records.iter().map(|(project, record)| Listed { project, record }).collect::<Vec<_>>(),
+        );
+    }
+    if records.is_empty() {
+        return show::print(if review { "No defect is waiting for a review." } else { "No defects." });
+    }
+    show::print(&show::defects::list(&records, projects.len() > 1))?;
+    if total > records.len() as u64 {
+        show::print(&format!(
+            "\nThese are {} of {}; --limit 0 lists all.",
+            records.len(),
+            show::count(total, "defect")
+        ))?;
+    }
+    Ok(())
+}
+
+fn find<'a>(defect: &str, store: &'a Store, place: &Place) -> Result<(String, ProjectStore<'a>, Named)> {
+    let mut found = Vec::new();
+    for (name, project) in place.projects(store)? {
+        found.extend(decide::find(project, defect)?.map(|named| (name, project, named)));
+    }
+    ensure!(found.len() < 2, "several projects have `{defect}`; choose one with --project");
+    found.pop().with_context(|| {
+        format!("no defect, issue or commit is called `{defect}`; `orcas defects` lists their ids")
+    })
+}
+
+fn print_one(project: &str, record: &Record, as_json: bool) -> Result<()> {
+    if as_json {
+        show::print_json(&Listed { project, record })
+    } else {
+        show::print(&show::defects::story(record))
+    }
+}
+
+fn decide(
+    decided: Decided,
+    mut decision: Decision,
+    store: &Store,
+    place: &Place,
+    as_json: bool,
+) -> Result<()> {
+    let (name, project, named) = find(&decided.defect, store, place)?;
+    if let (Named::Defect(record), false, None, None) =
+        (&named, decision.dismissed, decision.class, decision.qualifier)
+    {
+        decision.class = record.defect.class;
+    }
+    let decision =
+        Decision { who: who(decided.by), when: clock::wall_time(), note: decided.note, ..decision };
+    store.write(|| named.decide(project, decision))?;
+    refresh(&name, project)?;
+    match decide::find(project, named.id())? {
+        Some(Named::Defect(record)) => print_one(&name, &record, as_json),
+        _ => Ok(()),
+    }
+}
+
+fn who(given: Option<String>) -> String {
+    let from_git = || git2::Config::open_default().ok()?.get_string("user.name").ok();
+    given.or_else(from_git).or_else(|| std::env::var("USER").ok()).unwrap_or_else(|| "someone".to_owned())
+}
+
+/// Returns once the assessment has followed, so that the next command sees the change.
+pub fn refresh(name: &str, project: ProjectStore) -> Result<()> {
+    let asked = clock::wall_time();
+    if offline::refresh(name, project)
+        .context("the change is saved, but the assessment could not follow it yet")?
+    {
+        return Ok(());
+    }
+    let deadline = Instant::now() + Duration::from_secs(10);
+    while project.assessed_at()?.is_none_or(|assessed| assessed <= asked) {
+        if Instant::now() > deadline {
+            tracing::info!("The change is saved. The daemon is busy, and will assess it shortly.");
+            break;
+        }
+        std::thread::sleep(Duration::from_millis(25));
+    }
+    Ok(())
+}

@@ -1,0 +1,42 @@
+# What orcas watches, and the stages that the evidence goes through.
+# Paths are relative to this file, and ${NAME} comes from the environment.
+# `orcas check` lists any mistakes in it.
+
+projects:
+  - name: <name>
+    repository: <repository>
+
+    # The default branch is watched, unless others are named here.
+    # branches: [<branch>]
+
+    # Folders of test and coverage reports. Their format is detected.
+    <tests>
+
+    # Issue exports and defect logs, or a live tracker.
+    <issues>
+    # trackers:
+    #   - {<tracker>}
+
+    # Requirements, to trace them to their tests.
+    <requirements>
+
+    # Count only the defects that were found after a tag or a date.
+    # since: <since>
+
+    # Estimate parts of the code by themselves.
+    # components:
+    #   network: [src/net]
+
+stages:
+  - name: ingest
+  - name: odc-classifier
+  - name: trigger-coverage
+  - name: estimator
+    # settings:
+    #   threshold: 0.1  # the weekly move of the predicted total that counts as unstable
+  - name: risk
+  - name: alerting
+    # Alerts go to the log, and to each destination here.
+    # settings:
+    #   destinations:
+    #     - {type: webhook, url: "${ALERT_WEBHOOK}"}

@@ -1,0 +1,140 @@
+//! The commands. Results go to standard output, and logs and progress to standard error.
+
+mod alerts;
+mod check;
+mod classify;
+mod defect_log;
+mod defects;
+mod fit;
+mod gate;
+mod init;
+mod place;
+mod plugins;
+mod read;
+mod risk;
+mod run;
+mod status;
+mod train;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::place::Place;
+use crate::config::secrets;
+use crate::{logging, show};
+
+/// Watches repositories and test output, and keeps a software reliability assessment up to date.
+#[derive(Parser)]
+#[command(name = "orcas", version, after_help = "Start with: orcas run PATH/TO/REPO --tests PATH/TO/RESULTS")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    place: Place,
+    /// How logs are written
+    #[arg(
+        long,
+        global = true,
+        value_name = "FORMAT",
+        default_value = "text",
+        env = "ORCAS_LOG_FORMAT",
+        help_heading = "Logs"
+    )]
+    log_format: logging::Format,
+    /// error, warn, info or debug
+    #[arg(
+        long,
+        global = true,
+        value_name = "LEVEL",
+        default_value = "info",
+        env = "ORCAS_LOG_LEVEL",
+        help_heading = "Logs"
+    )]
+    log_level: tracing::Level,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Catch up on history, print the assessment, and keep watching
+    Run(run::Arguments),
+    /// Print the assessment
+    Status(status::Arguments),
+    /// List the defects, tell one's story, or correct it
+    Defects(defects::Arguments),
+    /// List the alerts and how their delivery stands
+    Alerts(alerts::Arguments),
+    /// Write a commented orcas.yaml for a repository
+    Init(init::Arguments),
+    /// List every problem in a pipeline file
+    Check(check::Arguments),
+    /// List the pipeline's plugins
+    Plugins(plugins::Arguments),
+    /// Say what files are read as
+    Read(read::Arguments),
+    /// Say whether commits are fixes, and of which class
+    Classify(classify::Arguments),
+    /// Adapt the classifier to your corrections
+    Train(train::Arguments),
+    /// Fit reliability growth models to a table of failures
+    Fit(fit::Arguments),
+    /// Solve fault trees, event trees and dynamic flowgraphs
+    Risk(risk::Arguments),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+}
+
+/// The exit status of a command that ran, and found that a gate did not hold.
+const GATE_FAILED: u8 = 1;
+
+/// The exit status for bad usage or input.
+const BAD_INPUT: u8 = 2;
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    logging::start(cli.log_format, cli.log_level, matches!(cli.command, Command::Run(_)));
+    match dispatch(cli.command, &cli.place) {
+        Ok(status) => status,
+        // Whoever closed the pipe, such as `head`, has read enough.
+        Err(error)
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            let lines: Vec<String> = secrets::hide(&format!("{error:#}")).lines().map(show::plain).collect();
+            match cli.log_format {
+                logging::Format::Json => tracing::error!("{}", lines.join("\n")),
+                logging::Format::Text => drop(writeln!(io::stderr(), "error: {}", lines.join("\n"))),
+            }
+            ExitCode::from(BAD_INPUT)
+        }
+    }
+}
+
+fn dispatch(command: Command, place: &Place) -> Result<ExitCode> {
+    match command {
+        Command::Run(arguments) => run::run(arguments, place),
+        Command::Status(arguments) => status::run(arguments, place),
+        Command::Defects(arguments) => defects::run(arguments, place),
+        Command::Alerts(arguments) => alerts::run(arguments, place),
+        Command::Init(arguments) => init::run(arguments, place),
+        Command::Check(arguments) => check::run(arguments, place),
+        Command::Plugins(arguments) => plugins::run(arguments, place),
+        Command::Read(arguments) => read::run(arguments, place),
+        Command::Classify(arguments) => classify::run(arguments, place),
+        Command::Train(arguments) => train::run(arguments, place),
+        Command::Fit(arguments) => fit::run(arguments, place),
+        Command::Risk(arguments) => risk::run(arguments, place),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "orcas", &mut script);
+            io::stdout().write_all(&script)?;
+            Ok(ExitCode::SUCCESS)
+        }
+    }
+}

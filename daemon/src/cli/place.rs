@@ -1,0 +1,99 @@
+//! The options that every command shares: which pipeline, database and project, and at what time.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use orcas_sdk::Time;
+
+use crate::clock::{self, Clock};
+use crate::config::{self, Origin, location, schema};
+use crate::host::registry::Purpose;
+use crate::pipeline::{self, Pipeline};
+use crate::store::{ProjectStore, Store};
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Where and when")]
+pub struct Place {
+    /// The pipeline file [default: orcas.yaml in the current folder, if there is one]
+    #[arg(long, global = true, value_name = "FILE", env = "ORCAS_CONFIG")]
+    pub config: Option<PathBuf>,
+    /// The database [default: the one in your state folder for this repository or pipeline file]
+    #[arg(long, global = true, value_name = "FILE", env = "ORCAS_DB")]
+    pub db: Option<PathBuf>,
+    /// Use the database that watches this repository [default: the current folder]
+    #[arg(long, global = true, value_name = "PATH")]
+    pub repo: Option<String>,
+    /// Only this project, where there are several
+    #[arg(long, global = true, value_name = "NAME")]
+    pub project: Option<String>,
+    /// Assess as at this time; a date means the end of that day, in UTC
+    #[arg(long, global = true, value_name = "DATE", value_parser = clock::parse_end)]
+    pub as_of: Option<Time>,
+}
+
+impl Place {
+    pub fn clock(&self) -> Clock {
+        Clock { fixed: self.as_of }
+    }
+
+    pub fn config_file(&self) -> Option<PathBuf> {
+        self.config
+            .clone()
+            .or_else(|| Path::new(config::FILE_NAME).is_file().then(|| config::FILE_NAME.into()))
+    }
+
+    /// The stages for a command that needs no database.
+    pub fn pipeline(&self, purpose: Purpose) -> Result<Pipeline> {
+        let pipelines = pipeline::build(Origin::of_file(self.config_file()).load()?, purpose)?;
+        self.check_project(pipelines.config.projects.iter().map(|project| project.name.as_str()))?;
+        Ok(pipelines.of(self.project.as_deref()).clone())
+    }
+
+    pub fn open_store(&self) -> Result<Store> {
+        if let Some(database) = &self.db {
+            return Store::open(database);
+        }
+        if let Some(file) = self.config_file().filter(|_| self.repo.is_none() || self.config.is_some()) {
+            let origin = Origin::of_file(Some(file));
+            let database = location::database(&origin, &origin.load()?.config)?;
+            if database.exists() || self.config.is_some() {
+                return Store::open(&database);
+            }
+        }
+        let place = self.repo.as_deref().unwrap_or(".");
+        let database = location::recall(place)?.with_context(|| {
+            let place = if place == "." { "this folder" } else { place };
+            format!("orcas has not run on {place}; start with `orcas run REPO`, or say where it ran with --repo, --config or --db")
+        })?;
+        Store::open(&database)
+    }
+
+    /// The projects to show, with their names.
+    pub fn projects<'a>(&self, store: &'a Store) -> Result<Vec<(String, ProjectStore<'a>)>> {
+        let mut projects = store.projects()?;
+        self.check_project(projects.iter().map(|(name, _)| name.as_str()))?;
+        projects.retain(|(name, _)| self.project.as_ref().is_none_or(|wanted| wanted == name));
+        Ok(projects)
+    }
+
+    /// The project to change.
+    pub fn one_project<'a>(&self, store: &'a Store) -> Result<(String, ProjectStore<'a>)> {
+        let mut projects = self.projects(store)?;
+        let names: Vec<&str> = projects.iter().map(|(name, _)| name.as_str()).collect();
+        ensure!(
+            names.len() < 2,
+            "the database has several projects; choose one of {} with --project",
+            names.join(", ")
+        );
+        projects.pop().context("the database has no project yet; start with `orcas run`")
+    }
+
+    fn check_project<'a>(&self, names: impl Iterator<Item = &'a str> + Clone) -> Result<()> {
+        match &self.project {
+            Some(wanted) if names.clone().all(|name| name != wanted) => {
+                bail!("no project is called `{wanted}`; {}", schema::suggest(wanted, names))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! `orcas run`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use tokio::signal::unix::{SignalKind, signal};
+
+use super::Place;
+use crate::config::{self, Origin, location, secrets};
+use crate::engine::{Engine, Inbox, Options, offline};
+use crate::host::registry::{self, Purpose};
+use crate::pipeline;
+use crate::store::Store;
+use crate::store::lock::Lock;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Repositories to watch, by path or URL [default: those of the pipeline file, or the current one]
+    #[arg(value_name = "REPO")]
+    repositories: Vec<String>,
+    /// A folder of test and coverage reports
+    #[arg(long, value_name = "DIR")]
+    tests: Vec<PathBuf>,
+    /// An issue export or defect log, or a folder of them
+    #[arg(long, value_name = "PATH")]
+    issues: Vec<PathBuf>,
+    /// A requirements file, or a folder of them
+    #[arg(long, value_name = "PATH")]
+    requirements: Vec<PathBuf>,
+    /// Post alerts to this address
+    #[arg(long, value_name = "URL", env = "ORCAS_WEBHOOK", hide_env_values = true)]
+    webhook: Option<String>,
+    /// Look for changes every so many seconds, for network drives that send no file events
+    #[arg(long, value_name = "SECONDS", num_args = 0..=1, default_missing_value = "5", value_parser = parse_seconds)]
+    poll: Option<Duration>,
+    /// Catch up, deliver alerts and exit
+    #[arg(long)]
+    once: bool,
+}
+
+fn parse_seconds(text: &str) -> Result<Duration> {
+    let seconds = text.parse::<f64>().ok().filter(|seconds| (0.1..=86400.0).contains(seconds));
+    seconds.map(Duration::from_secs_f64).context("give a number of seconds from 0.1 to 86400")
+}
+
+pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
+    ensure!(place.project.is_none(), "`run` watches every project of its pipeline; leave out --project");
+    let origin = origin(&arguments, place)?;
+    let mut loaded = origin.load_with_projects()?;
+    if let Some(url) = &arguments.webhook {
+        secrets::remember(url, "the --webhook address");
+        registry::add_webhook(&mut loaded.config, url)?;
+    }
+    let pipelines = pipeline::build(loaded, Purpose::Everything)?;
+
+    let database = match &place.db {
+        Some(database) => database.clone(),
+        None => location::database(&origin, &pipelines.config)?,
+    };
+    let lock = Lock::take(&database)?;
+    let store = Store::create(&database)?;
+    store.set_meta(offline::ORIGIN, &origin.clone().anchored()?.without_passwords())?;
+    if place.db.is_none() {
+        location::remember(&pipelines.config, store.path())?;
+    }
+    if !arguments.once {
+        tracing::info!("Results are kept in {}.", store.path().display());
+    }
+
+    let poll = arguments.poll.or(pipelines.config.poll_seconds.map(Duration::from_secs_f64));
+    let options = Options { clock: place.clock(), once: arguments.once, poll };
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let inbox = Inbox::new(runtime.handle().clone());
+    let stop = inbox.stopper();
+    let outcome =
+        runtime.block_on(supervise(move || Engine::new(store, lock, pipelines, options, inbox)?.run(), stop));
+    // A fetch or a poll that still waits on the network has stored nothing, and can be left.
+    runtime.shutdown_background();
+    // Half a catch-up must not pass for a whole one in a script.
+    ensure!(outcome? || !arguments.once, "stopped before the end; run it again to go on from here");
+    Ok(ExitCode::SUCCESS)
+}
+
+fn origin(arguments: &Arguments, place: &Place) -> Result<Origin> {
+    let mut origin = Origin {
+        config: None,
+        repositories: arguments.repositories.iter().chain(&place.repo).cloned().collect(),
+        tests: arguments.tests.clone(),
+        issues: arguments.issues.clone(),
+        requirements: arguments.requirements.clone(),
+        as_of: place.as_of,
+    };
+    // A pipeline file can run code, so one that merely lies in a named repository is not used.
+    let config = if origin.has_sources() { place.config.clone() } else { place.config_file() };
+    if config.is_none() && !origin.has_sources() {
+        let Ok(here) = git2::Repository::discover(".") else {
+            bail!("there is nothing to watch here; give a repository, as in `orcas run PATH/TO/REPO`");
+        };
+        origin.repositories.push(here.workdir().unwrap_or(here.path()).to_string_lossy().into_owned());
+    }
+    if let ([only], None) = (origin.repositories.as_slice(), &config) {
+        let has_folders = origin.folders().next().is_some();
+        ensure!(
+            has_folders || config::is_url(only) || Path::new(only).exists(),
+            "{only} does not exist; check the path"
+        );
+    }
+    // The file keeps its spelling for the messages about it.
+    Ok(Origin { config, ..origin.anchored()? })
+}
+
+/// Runs the engine until it ends or a signal stops it, and says whether it ended by itself.
+async fn supervise(engine: impl FnOnce() -> Result<()> + Send + 'static, stop: impl Fn()) -> Result<bool> {
+    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut engine = tokio::task::spawn_blocking(engine);
+    let mut is_stopping = false;
+    loop {
+        tokio::select! {
+            outcome = &mut engine => return outcome?.map(|()| !is_stopping),
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+        // Each batch is one transaction, so a second signal can safely cut one short.
+        if std::mem::replace(&mut is_stopping, true) {
+            return Ok(false);
+        }
+        tracing::info!("Stopping.");
+        stop();
+    }
+}

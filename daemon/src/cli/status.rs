@@ -1,0 +1,108 @@
+//! `orcas status`.
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use orcas_sdk::assessment::{Assessment, ProblemKind};
+use serde_json::json;
+
+use super::{Place, gate};
+use crate::engine::offline::{self, LastRun};
+use crate::host::registry::Purpose;
+use crate::sources::problem;
+use crate::store::{ProjectStore, Store, lock};
+use crate::{clock, show};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The repository that was watched; the same as --repo
+    #[arg(value_name = "REPO")]
+    repository: Option<String>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Show the headline figures of each earlier day instead
+    #[arg(long, conflicts_with = "fail_on")]
+    history: bool,
+    #[command(flatten)]
+    gate: gate::Arguments,
+}
+
+pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
+    let place = Place { repo: arguments.repository.or(place.repo.clone()), ..place.clone() };
+    let store = place.open_store()?;
+    if arguments.history {
+        return print_history(&place.projects(&store)?, arguments.json).map(|()| ExitCode::SUCCESS);
+    }
+    let assessments = assessments(&store, &place)?;
+    let printed = if arguments.json {
+        show::print_json(&json!({"projects": assessments}))
+    } else {
+        show::print(&assessments.iter().map(show::assessment).collect::<Vec<_>>().join("\n"))
+    };
+    // A reader that left early must not turn a failed gate into a pass.
+    let status = gate::judge(&arguments.gate, &assessments)?;
+    if status == ExitCode::SUCCESS { printed.map(|()| status) } else { Ok(status) }
+}
+
+/// The stored assessments, or with `--as-of` new ones for that time.
+pub fn assessments(store: &Store, place: &Place) -> Result<Vec<Assessment>> {
+    let projects = place.projects(store)?;
+    let Some(time) = place.as_of else {
+        return projects.iter().map(|(name, project)| latest(name, *project)).collect();
+    };
+    let last_run = LastRun::of(store, Purpose::Assess)?;
+    projects
+        .iter()
+        .map(|(name, project)| Ok(offline::assess_at(last_run.project(name, *project)?, time)?.assessment))
+        .collect()
+}
+
+/// With the problems that arose after it was stored.
+fn latest(name: &str, project: ProjectStore) -> Result<Assessment> {
+    let database = project.store().path();
+    let daemon = lock::notice(database);
+    let mut assessment = project.assessment()?.unwrap_or_else(|| {
+        let message = match daemon {
+            Some(_) => "it is still catching up, so there are no figures yet",
+            None => "it was stopped before it had caught up, so there are no figures; use `orcas run` again",
+        };
+        let problems = vec![problem(ProblemKind::Host, "orcas", message)];
+        Assessment { name: name.to_owned(), as_of: clock::wall_time(), problems, ..Assessment::default() }
+    });
+    let trouble = daemon.and_then(|notice| notice.trouble);
+    assessment.problems.extend(trouble.map(|trouble| problem(ProblemKind::Host, "orcas", trouble)));
+    for entry in project.failing_deliveries()? {
+        let message =
+            format!("an alert was not delivered: {}; see `orcas alerts`", entry.error.unwrap_or_default());
+        assessment.problems.push(problem(ProblemKind::Warning, entry.destination, message));
+    }
+    Ok(assessment)
+}
+
+fn print_history(projects: &[(String, ProjectStore)], as_json: bool) -> Result<()> {
+    let histories =
+        projects.iter().map(|(name, project)| Ok((name, project.history()?))).collect::<Result<Vec<_>>>()?;
+    if as_json {
+        let projects: Vec<_> =
+            histories.iter().map(|(name, history)| json!({"name": name, "history": history})).collect();
+        return show::print_json(&json!({"projects": projects}));
+    }
+    let rows = histories.iter().flat_map(|(name, history)| {
+        history.iter().map(move |day| {
+            let probability = day
+                .failure_probability
+                .zip(day.per.as_ref())
+                .map(|(total, per)| format!("{total:.2e} per {per}"));
+            [
+                name.to_string(),
+                show::date(day.as_of),
+                day.defects.to_string(),
+                day.stability.as_ref().map(show::word).unwrap_or_default(),
+                day.predicted_total.map(|total| format!("{total:.0}")).unwrap_or_default(),
+                probability.unwrap_or_default(),
+            ]
+        })
+    });
+    show::print(&show::table(["PROJECT", "DAY", "DEFECTS", "STABILITY", "PREDICTED", "FAILURES"], rows))
+}

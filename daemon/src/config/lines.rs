@@ -1,0 +1,65 @@
+//! Where each setting stands in a YAML file.
+
+use std::collections::BTreeMap;
+
+use saphyr_parser::{Event, Parser};
+
+/// Line numbers by path, such as `projects[0].tests`.
+#[derive(Clone, Debug, Default)]
+pub struct Lines(BTreeMap<String, usize>);
+
+enum Open {
+    List { path: String, length: usize },
+    Map { path: String, key: Option<String> },
+}
+
+pub fn child(path: &str, key: &str) -> String {
+    if path.is_empty() { key.to_owned() } else { format!("{path}.{key}") }
+}
+
+impl Lines {
+    /// Stops at a syntax error, which the real parse reports.
+    pub fn of(text: &str) -> Self {
+        let mut lines = BTreeMap::new();
+        let mut open: Vec<Open> = Vec::new();
+        for (event, span) in Parser::new_from_str(text).map_while(Result::ok) {
+            let name = match &event {
+                Event::Scalar(text, ..) => text.as_ref(),
+                Event::Alias(_) | Event::SequenceStart(..) | Event::MappingStart(..) => "",
+                Event::SequenceEnd | Event::MappingEnd => {
+                    open.pop();
+                    continue;
+                }
+                _ => continue,
+            };
+            let path = match open.last_mut() {
+                None => String::new(),
+                Some(Open::List { path, length }) => {
+                    *length += 1;
+                    format!("{path}[{}]", *length - 1)
+                }
+                Some(Open::Map { path, key }) => match key.take() {
+                    Some(key) => child(path, &key),
+                    None => child(path, key.insert(name.to_owned())),
+                },
+            };
+            lines.entry(path.clone()).or_insert(span.start.line());
+            match event {
+                Event::SequenceStart(..) => open.push(Open::List { path, length: 0 }),
+                Event::MappingStart(..) => open.push(Open::Map { path, key: None }),
+                _ => {}
+            }
+        }
+        Self(lines)
+    }
+
+    /// The line of the setting, or else of the nearest one that would contain it.
+    pub fn find(&self, mut path: &str) -> Option<usize> {
+        loop {
+            if let Some(line) = self.0.get(path) {
+                return Some(*line);
+            }
+            path = &path[..path.rfind(['.', '['])?];
+        }
+    }
+}

@@ -1,0 +1,287 @@
+//! What each task does, and what it leads to.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use orcas_sdk::assessment::{Assessment, ProblemKind};
+
+use super::inbox::News;
+use super::schedule::Task;
+use super::{Engine, project_of};
+use crate::defects::Issues;
+use crate::sources::tracker::{self, Polled};
+use crate::sources::{folders, problem, repository};
+use crate::{clock, evidence, git, logging, show, store};
+
+/// File events this close together cause one scan.
+pub const GATHER_EVENTS: Duration = Duration::from_millis(50);
+
+/// A burst of changes causes one assessment: when it has been quiet this long, or has gone on that long.
+const QUIET: Duration = Duration::from_millis(350);
+const LONGEST_BURST: Duration = Duration::from_secs(10);
+
+/// File events are only hints, so every source is also looked at this often.
+const RESCAN: Duration = Duration::from_secs(120);
+const RESCAN_UNWATCHED: Duration = Duration::from_secs(5);
+
+/// Periods step back from now, so an assessment ages even with no new evidence.
+const REASSESS: Duration = Duration::from_secs(3600);
+
+/// How long the first assessment waits for files that are still being written.
+const PATIENCE: Duration = Duration::from_secs(4);
+
+const ASK_REMOTE_SECONDS: u64 = 300;
+
+impl Engine {
+    pub(super) fn perform(&mut self, index: usize, task: Task) -> Result<()> {
+        match task {
+            Task::Fetch => self.fetch(index),
+            Task::Poll(tracker) => self.poll(index, tracker)?,
+            Task::Folders => self.scan_folders(index)?,
+            Task::Repository => self.scan_repository(index)?,
+            Task::Commits => self.read_commits(index)?,
+            Task::Assess => self.assess(index)?,
+        }
+        Ok(())
+    }
+
+    /// Notes that a task has nothing left to do, and when to assess what it changed.
+    fn finished(&mut self, index: usize, task: Task, changed: bool) {
+        let progress = &mut self.progress[index];
+        let was_holding_back = progress.catching_up.remove(&task);
+        if was_holding_back && !progress.is_announced {
+            self.schedule.within(index, Task::Assess, Duration::ZERO);
+        } else if was_holding_back || changed {
+            self.changed(index);
+        }
+    }
+
+    fn changed(&mut self, index: usize) {
+        let began = *self.progress[index].changed.get_or_insert_with(Instant::now);
+        self.schedule.at(index, Task::Assess, (Instant::now() + QUIET).min(began + LONGEST_BURST));
+    }
+
+    /// Does a task next, and holds the first assessment back for it.
+    fn continue_with(&mut self, index: usize, task: Task) {
+        let progress = &mut self.progress[index];
+        if !progress.is_announced {
+            progress.catching_up.insert(task);
+        }
+        self.schedule.within(index, task, Duration::ZERO);
+    }
+
+    fn repeat(&mut self, index: usize, task: Task, delay: Duration) {
+        if !self.options.once {
+            self.schedule.within(index, task, delay);
+        }
+    }
+
+    fn rescan_later(&mut self, index: usize, task: Task) {
+        let is_watched = self.watcher.as_ref().is_some_and(|watcher| watcher.is_whole());
+        self.repeat(
+            index,
+            task,
+            self.options.poll.unwrap_or(if is_watched { RESCAN } else { RESCAN_UNWATCHED }),
+        );
+    }
+
+    fn scan_folders(&mut self, index: usize) -> Result<()> {
+        let project = project_of(&self.pipelines, &self.store, &self.progress, index);
+        let mut watch = |path: &Path| {
+            self.watcher.iter_mut().for_each(|watcher| watcher.watch(path, (index, Task::Folders)))
+        };
+        let scanned = folders::scan(project, self.options.clock.now(), &mut watch)?;
+        self.rescan_later(index, Task::Folders);
+        if scanned.changed {
+            self.issues_changed(index);
+        }
+        let is_patient = self.progress[index].started.elapsed() < PATIENCE;
+        if scanned.more {
+            self.continue_with(index, Task::Folders);
+        } else if scanned.unsettled && (is_patient || !self.options.once) {
+            self.schedule.within(index, Task::Folders, folders::SETTLE);
+        }
+        if !(scanned.more || scanned.unsettled && is_patient) {
+            self.finished(index, Task::Folders, false);
+        }
+        Ok(())
+    }
+
+    /// The commits that name a changed issue are back in the backlog.
+    fn issues_changed(&mut self, index: usize) {
+        self.progress[index].issues = None;
+        self.continue_with(index, Task::Commits);
+        self.changed(index);
+    }
+
+    fn scan_repository(&mut self, index: usize) -> Result<()> {
+        let project = project_of(&self.pipelines, &self.store, &self.progress, index);
+        let Some(path) = project.repository_path() else { return Ok(()) };
+        let mut watch = |path: &Path| {
+            self.watcher.iter_mut().for_each(|watcher| watcher.watch(path, (index, Task::Repository)))
+        };
+        let changed = repository::scan(project, &path, &mut watch)?;
+        self.rescan_later(index, Task::Repository);
+        self.continue_with(index, Task::Commits);
+        self.finished(index, Task::Repository, changed);
+        Ok(())
+    }
+
+    fn read_commits(&mut self, index: usize) -> Result<()> {
+        let project = project_of(&self.pipelines, &self.store, &self.progress, index);
+        let progress = &mut self.progress[index];
+        let backlog = project.store.backlog()?;
+        let waiting = backlog.unread + backlog.stale;
+        let mut read = 0;
+        if let Some(path) = project.repository_path().filter(|_| waiting > 0) {
+            let issues = match &mut progress.issues {
+                Some(issues) => issues,
+                unloaded => unloaded.insert(Issues::new(project.store.issues()?)),
+            };
+            read = match repository::read_batch(project, &path, issues, self.options.clock.now()) {
+                Ok(read) => read as u64,
+                Err(error) if store::is_store_error(&error) => return Err(error),
+                // The next scan names the problem, or comes back here.
+                Err(_) => 0,
+            };
+        }
+        if 0 < read && read < waiting {
+            let bar =
+                progress.bar.get_or_insert_with(|| logging::progress_bar(&project.settings.name, waiting));
+            bar.set_length(bar.position() + waiting);
+            bar.inc(read);
+            progress.catching_up.extend((backlog.unread > read).then_some(Task::Commits));
+            self.continue_with(index, Task::Commits);
+        } else {
+            (progress.issues, progress.bar) = (None, None);
+            self.finished(index, Task::Commits, read > 0);
+        }
+        // New commits are not kept waiting while old ones are classified again.
+        if self.progress[index].is_announced && 0 < backlog.unread && backlog.unread <= read {
+            self.finished(index, Task::Commits, true);
+        }
+        Ok(())
+    }
+
+    fn assess(&mut self, index: usize) -> Result<()> {
+        if !self.progress[index].catching_up.is_empty() {
+            return Ok(());
+        }
+        let project = self.project(index);
+        let mut gathered = self.store.read(|| evidence::gather(project, self.options.clock))?;
+        gathered.assessment.problems.extend(self.watcher.as_ref().and_then(|watcher| watcher.problem()));
+        let outgoing = project.pipeline.assess(&mut gathered.snapshot, &mut gathered.assessment);
+        self.store.write(|| {
+            gathered.save(project)?;
+            outgoing.iter().try_for_each(|outgoing| {
+                project.store.post(&outgoing.stage, &outgoing.message, clock::wall_time())
+            })
+        })?;
+        self.set_trouble(None);
+        self.progress[index].changed = None;
+        self.announce(index, gathered.snapshot.previous.as_ref(), &gathered.assessment);
+        let next_change = gathered
+            .next_change
+            .and_then(|wait| wait.to_std().ok())
+            .map(|wait| wait + Duration::from_secs(1));
+        self.repeat(index, Task::Assess, next_change.map_or(REASSESS, |wait| wait.min(REASSESS)));
+        Ok(())
+    }
+
+    /// The first assessment is printed whole. After that, the log says what changed.
+    fn announce(&mut self, index: usize, previous: Option<&Assessment>, assessment: &Assessment) {
+        if !std::mem::replace(&mut self.progress[index].is_announced, true) {
+            // Output that nobody reads any more must not stop the watching.
+            let _ = logging::above_bars(|| show::print(&format!("{}\n", show::assessment(assessment))));
+            if !self.options.once && self.progress.iter().all(|progress| progress.is_announced) {
+                tracing::info!("Caught up, and watching for changes. Stop with Ctrl-C.");
+            }
+            return;
+        }
+        let headline = show::headline(assessment);
+        if previous.is_none_or(|previous| show::headline(previous) != headline) {
+            tracing::info!("{headline}");
+        }
+        let is_new = |problem: &&_| previous.is_none_or(|previous| !previous.problems.contains(problem));
+        for problem in assessment.problems.iter().filter(is_new) {
+            tracing::warn!("{}", show::plain(&format!("{}: {}", problem.source, problem.message)));
+        }
+    }
+
+    fn fetch(&mut self, index: usize) {
+        let project = self.project(index);
+        let (Some(url), Some(folder)) = (project.settings.repository.clone(), project.repository_path())
+        else {
+            return;
+        };
+        let progress = &mut self.progress[index];
+        if progress.running.insert(Task::Fetch) {
+            let project = progress.id;
+            self.inbox
+                .in_background(move || News::Fetched { project, outcome: git::mirror::fetch(&url, &folder) });
+        }
+    }
+
+    /// The position of the project that is waiting for this job, if it still is.
+    fn returned(&mut self, id: i64, task: Task) -> Option<usize> {
+        self.progress.iter_mut().position(|progress| progress.id == id && progress.running.remove(&task))
+    }
+
+    pub(super) fn fetched(&mut self, id: i64, outcome: &Result<()>) -> Result<()> {
+        let Some(index) = self.returned(id, Task::Fetch) else { return Ok(()) };
+        let seconds = self.project(index).settings.fetch_seconds.unwrap_or(ASK_REMOTE_SECONDS);
+        self.repeat(index, Task::Fetch, Duration::from_secs(seconds));
+        self.continue_with(index, Task::Repository);
+        let project = self.project(index);
+        let problems = outcome
+            .as_ref()
+            .err()
+            .map(|error| problem(ProblemKind::Source, project.repository_name(), format!("{error:#}")));
+        let changed = project.store.set_problems("fetch", problems.as_slice())?;
+        self.finished(index, Task::Fetch, changed);
+        Ok(())
+    }
+
+    fn poll(&mut self, index: usize, position: usize) -> Result<()> {
+        let (project, task) = (self.project(index), Task::Poll(position));
+        let (pipeline, settings) = (project.pipeline.clone(), project.settings.trackers[position].clone());
+        let cursor = tracker::cursor(project, &settings)?;
+        let now = clock::wall_time();
+        if let Some(wait) = cursor.not_before.and_then(|time| (time - now).to_std().ok()) {
+            self.repeat(index, task, wait.min(REASSESS));
+            self.finished(index, task, false);
+        } else if self.progress[index].running.insert(task) {
+            let project = self.progress[index].id;
+            let job = move || News::Polled {
+                project,
+                tracker: position,
+                outcome: tracker::poll(&pipeline, settings, cursor, now),
+            };
+            self.inbox.in_background(job);
+        }
+        Ok(())
+    }
+
+    pub(super) fn polled(&mut self, id: i64, position: usize, outcome: &Result<Polled>) -> Result<()> {
+        let task = Task::Poll(position);
+        let Some(index) = self.returned(id, task) else { return Ok(()) };
+        let seconds =
+            self.project(index).settings.trackers[position].poll_seconds.unwrap_or(ASK_REMOTE_SECONDS);
+        self.repeat(index, task, Duration::from_secs(seconds));
+        let project = self.project(index);
+        if tracker::save(project, &project.settings.trackers[position], outcome, clock::wall_time())? {
+            self.issues_changed(index);
+        }
+        match outcome {
+            Ok(polled)
+                if polled.cursor.more
+                    || polled.cursor.not_before.is_some_and(|time| time > clock::wall_time()) =>
+            {
+                self.continue_with(index, task);
+            }
+            _ => self.finished(index, task, false),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,161 @@
+//! Gathers a project's evidence from the store into the snapshot that the assessment stages see.
+
+mod dates;
+mod failures;
+mod observations;
+mod scope;
+mod test_history;
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use chrono::{DateTime, TimeDelta};
+use orcas_sdk::Time;
+use orcas_sdk::assessment::{Assessment, DefectTotals, Problem, ProblemKind};
+use orcas_sdk::evidence::{ClassifiedBy, Defect, Release, Snapshot, Source};
+pub use scope::Shipped;
+
+use self::dates::Dates;
+use self::test_history::TestHistory;
+use crate::clock::Clock;
+use crate::defects::{self, Record, State};
+use crate::git::releases;
+use crate::sources::{Project, problem};
+
+/// The stages' input, and what the store keeps along with their output.
+pub struct Gathered {
+    pub snapshot: Snapshot,
+    /// The host's part: the counts and the problems.
+    pub assessment: Assessment,
+    pub defects: Vec<Record>,
+    /// Comparisons with releases that were made just now.
+    pub shipped: Vec<Shipped>,
+    /// How long until evidence that is dated in the future comes into view.
+    pub next_change: Option<TimeDelta>,
+    began: Time,
+}
+
+pub fn gather(project: Project, clock: Clock) -> Result<Gathered> {
+    let (store, settings) = (project.store, project.settings);
+    let (dates, began) = (Dates::new(clock), crate::clock::wall_time());
+    let now = dates.now;
+    let mut problems = [store.source_problems()?, store.file_problems()?].concat();
+    for (message, commits) in store.commit_problems()? {
+        let ids = commits.iter().map(|id| defects::short_id(id));
+        problems.push(problem(ProblemKind::Input, format!("commit {}", some_of(ids)), message));
+    }
+    let next_change = dates.check_commits(project, &mut problems)?;
+
+    let tags = store.tags()?;
+    let since = scope::since(project, &tags, &mut problems);
+    let span = store.commit_span(clock.fixed, dates.earliest, dates.horizon)?;
+    let runs = store.runs(DateTime::UNIX_EPOCH, now)?;
+    let history = TestHistory::of(project, &runs)?;
+    problems.extend(history.problems(store)?);
+
+    let mut records =
+        defects::link(observations::load(store, &dates, history.breakages(store)?, &mut problems)?);
+    let first_defect =
+        records.iter().filter(|record| record.state != State::Dismissed).map(|record| record.defect.found);
+    let first_defect = first_defect.filter(|found| *found >= dates.earliest).min();
+    let first_evidence =
+        [span.first.or(runs.first().map(|run| run.time)), first_defect].into_iter().flatten().min();
+    let start = since.or(first_evidence).map(|start| start.min(now));
+    for record in records.iter_mut().filter(|record| record.defect.found < dates.earliest && since.is_none())
+    {
+        record.defect.found = start.unwrap_or(now);
+    }
+    records.retain(|record| since.is_none_or(|since| record.defect.found >= since));
+
+    let releases = releases::latest(&tags, &settings.releases, now)?;
+    let releases: Vec<_> =
+        releases.into_iter().filter(|tag| since.is_none_or(|since| tag.time >= since)).collect();
+    let shipped = scope::assign_releases(project, &releases, &mut records)?;
+    let components = scope::assign_components(settings, &mut records)?;
+    let counted = records.iter().filter(|record| record.state != State::Dismissed);
+    let defects: Vec<Defect> = counted.map(|record| record.defect.clone()).collect();
+    let effort = &runs[runs.partition_point(|run| since.is_some_and(|since| run.time < since))..];
+
+    problems.sort();
+    let assessment = Assessment {
+        name: settings.name.clone(),
+        as_of: now,
+        commits: span.count,
+        defects: totals(&defects),
+        tests: history.totals(),
+        problems,
+        ..Assessment::default()
+    };
+    let snapshot = Snapshot {
+        project: settings.name.clone(),
+        start,
+        defects,
+        components,
+        releases: releases.into_iter().map(|tag| Release { tag: tag.name, time: tag.time }).collect(),
+        runs: scope::effort(effort),
+        campaign: scope::campaign(settings, effort, since, start, now)?,
+        tests: if project.pipeline.needs("tests") { history.tests(store)? } else { Vec::new() },
+        coverage: if project.pipeline.needs("coverage") { store.coverage(now)? } else { Vec::new() },
+        requirements: store.requirements()?,
+        sources: sources(project, span.last.map(|last| last.min(now)), now)?,
+        silences: store.silences(now)?,
+        link: None,
+        previous: store.assessment()?,
+    };
+    Ok(Gathered { snapshot, assessment, defects: records, shipped, next_change, began })
+}
+
+impl Gathered {
+    /// Runs within a write.
+    pub fn save(&self, project: Project) -> Result<()> {
+        for Shipped { tag_commit, fix, shipped } in &self.shipped {
+            project.store.save_shipped(tag_commit, fix, *shipped)?;
+        }
+        project.store.set_defects(&self.defects)?;
+        project.store.save_assessment(&self.assessment, self.began)
+    }
+}
+
+fn totals(defects: &[Defect]) -> DefectTotals {
+    let count = |matches: fn(&Defect) -> bool| defects.iter().filter(|defect| matches(defect)).count() as u64;
+    let mut by_class = BTreeMap::new();
+    for class in defects.iter().filter_map(|defect| defect.class) {
+        *by_class.entry(class).or_default() += 1;
+    }
+    DefectTotals {
+        total: defects.len() as u64,
+        open: count(|defect| defect.fixed.is_none()),
+        by_class,
+        unclassified: count(|defect| defect.class.is_none()),
+        confirmed: count(|defect| defect.classified_by.is_some_and(|by| by != ClassifiedBy::Classifier)),
+        found_by_tests: count(|defect| !defect.failed_tests.is_empty()),
+    }
+}
+
+fn sources(project: Project, last_commit: Option<Time>, now: Time) -> Result<Vec<Source>> {
+    let settings = project.settings;
+    let folders =
+        [("tests", &settings.tests), ("issues", &settings.issues), ("requirements", &settings.requirements)];
+    let folders = folders
+        .into_iter()
+        .flat_map(|(kind, paths)| paths.iter().map(move |path| (kind, path.to_string_lossy().into_owned())));
+    let others = folders.chain(settings.trackers.iter().map(|tracker| ("tracker", tracker.name())));
+    let others = others.map(|(kind, name)| {
+        Ok(Source { kind: kind.into(), latest: project.store.latest_from(&name, now)?, name })
+    });
+    let repository =
+        Source { kind: "repository".into(), name: project.repository_name(), latest: last_commit };
+    settings.repository.is_some().then_some(Ok(repository)).into_iter().chain(others).collect()
+}
+
+/// "a, b, c and 7 more".
+fn some_of(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
+    const SHOWN: usize = 3;
+    let more = names.len().saturating_sub(SHOWN);
+    let shown: Vec<String> = names.take(SHOWN).map(|name| name.as_ref().to_owned()).collect();
+    if more == 0 { shown.join(", ") } else { format!("{} and {more} more", shown.join(", ")) }
+}
+
+fn warning(source: impl Into<String>, message: impl AsRef<str>) -> Problem {
+    problem(ProblemKind::Warning, source, message)
+}

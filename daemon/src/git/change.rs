@@ -1,0 +1,214 @@
+//! What a commit changed. Patches are the costly part, so they are loaded on request, and bounded.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use anyhow::{Result, anyhow};
+use git2::{Blob, DiffOptions, ErrorCode, ObjectType, Oid, Patch, Repository};
+use orcas_sdk::events::{ChangedFile, Commit, FileStatus};
+
+use super::{PARTIAL_CLONE_REMEDY, time_of};
+
+const MOST_FILES: usize = 1000;
+const MOST_PATCHES: usize = 40;
+const LONGEST_PATCH: usize = 64 << 10;
+const LONGEST_MESSAGE: usize = 64 << 10;
+const LARGEST_FILE: usize = 2 << 20;
+const DEEPEST_FOLDER: usize = 200;
+
+/// A file's content before and after.
+#[derive(Clone, Copy)]
+pub struct Versions {
+    pub old: Option<Oid>,
+    pub new: Option<Oid>,
+}
+
+/// The files whose patches can still be loaded, by path.
+#[derive(Default)]
+pub struct Blobs(HashMap<String, Versions>);
+
+/// The commit with its list of files, and what kept any of it from being read.
+pub fn read(repository: &Repository, id: Oid) -> (Commit, Blobs, Option<String>) {
+    let mut commit = Commit { id: id.to_string(), ..Commit::default() };
+    let files = repository.find_commit(id).and_then(|found| {
+        commit.message = decode(found.message_bytes(), found.message_encoding().ok().flatten());
+        commit.message.truncate(commit.message.floor_char_boundary(LONGEST_MESSAGE));
+        commit.authored = time_of(found.author().when());
+        commit.committed = time_of(found.time());
+        changed_files(repository, &found)
+    });
+    let mut files = match files {
+        Ok(files) => files,
+        Err(error) => return (commit, Blobs::default(), Some(unreadable(&error).to_string())),
+    };
+    commit.unlisted_files = files.len().saturating_sub(MOST_FILES);
+    files.truncate(MOST_FILES);
+    let status = |versions: &Versions| match versions {
+        Versions { old: None, .. } => FileStatus::Added,
+        Versions { new: None, .. } => FileStatus::Deleted,
+        _ => FileStatus::Modified,
+    };
+    commit.files = (files.iter())
+        .map(|(path, versions)| ChangedFile {
+            path: path.clone(),
+            status: status(versions),
+            ..ChangedFile::default()
+        })
+        .collect();
+    let deleted: HashSet<Oid> =
+        files.iter().filter_map(|(_, file)| file.old.filter(|_| file.new.is_none())).collect();
+    let added: HashSet<Oid> =
+        files.iter().filter_map(|(_, file)| file.new.filter(|_| file.old.is_none())).collect();
+    files.retain(|(_, file)| {
+        file.old.xor(file.new).is_none_or(|only| !(deleted.contains(&only) && added.contains(&only)))
+    });
+    (commit, Blobs(files.into_iter().collect()), None)
+}
+
+impl Blobs {
+    /// Adds the patches of the files at these positions. A file that cannot be read is skipped.
+    pub fn load_patches(
+        &mut self,
+        repository: &Repository,
+        commit: &mut Commit,
+        wanted: impl IntoIterator<Item = usize>,
+    ) -> Result<()> {
+        let mut room =
+            MOST_PATCHES.saturating_sub(commit.files.iter().filter(|file| file.patch.is_some()).count());
+        let mut outcome = Ok(());
+        for position in wanted {
+            let Some(file) = commit.files.get_mut(position).filter(|_| room > 0) else { continue };
+            let Some(versions) = self.0.remove(&file.path) else { continue };
+            match load_patch(repository, versions, file) {
+                Ok(()) => room -= usize::from(file.patch.is_some()),
+                Err(error) => outcome = Err(unreadable(&error)),
+            }
+        }
+        outcome
+    }
+}
+
+fn unreadable(error: &git2::Error) -> anyhow::Error {
+    if error.code() == ErrorCode::NotFound {
+        anyhow!(
+            "some content is missing from the repository, so less of the change was seen; if it is a partial clone, {PARTIAL_CLONE_REMEDY}"
+        )
+    } else {
+        anyhow!("the change cannot be read ({}); `git fsck` may say why", error.message())
+    }
+}
+
+/// Text that is not UTF-8 and names no encoding is nearly always Latin-1.
+fn decode(bytes: &[u8], declared: Option<&str>) -> String {
+    std::str::from_utf8(bytes).map(str::to_owned).unwrap_or_else(|_| {
+        let encoding = declared.and_then(|label| encoding_rs::Encoding::for_label(label.as_bytes()));
+        encoding.unwrap_or(encoding_rs::WINDOWS_1252).decode(bytes).0.into_owned()
+    })
+}
+
+/// Against the first parent, in the order of their paths.
+pub fn changed_files(
+    repository: &Repository,
+    commit: &git2::Commit,
+) -> Result<Vec<(String, Versions)>, git2::Error> {
+    let mut files = Vec::new();
+    // At the edge of a shallow clone, the whole tree would seem to be added.
+    let is_cut_off = commit.parent_count() == 0 && commit.header_field_bytes("parent").is_ok();
+    if !is_cut_off {
+        let old =
+            (commit.parent_count() > 0).then(|| commit.parent(0)).transpose()?.map(|parent| parent.tree_id());
+        compare(repository, Versions { old, new: Some(commit.tree_id()) }, "", 0, &mut files)?;
+    }
+    files.sort_by(|a, b| a.0.cmp(&b.0));
+    Ok(files)
+}
+
+/// libgit2's own tree diff descends into equal folders too, which costs far more than the patches.
+fn compare(
+    repository: &Repository,
+    trees: Versions,
+    prefix: &str,
+    depth: usize,
+    files: &mut Vec<(String, Versions)>,
+) -> Result<(), git2::Error> {
+    let old = trees.old.map(|id| repository.find_tree(id)).transpose()?;
+    let new = trees.new.map(|id| repository.find_tree(id)).transpose()?;
+    let (old, new): (Vec<_>, Vec<_>) = (old.iter().flatten().collect(), new.iter().flatten().collect());
+    let same =
+        |(a, b): &(&git2::TreeEntry, &git2::TreeEntry)| a.id() == b.id() && a.name_bytes() == b.name_bytes();
+    let head = old.iter().zip(&new).take_while(same).count();
+    let tail = old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(same).count();
+
+    let mut entries: BTreeMap<(&[u8], bool), Versions> = BTreeMap::new();
+    for (side, is_old) in [(&old, true), (&new, false)] {
+        // A submodule is neither a folder nor a file of this repository.
+        for entry in
+            side[head..side.len() - tail].iter().filter(|entry| entry.kind() != Some(ObjectType::Commit))
+        {
+            let key = (entry.name_bytes(), entry.kind() == Some(ObjectType::Tree));
+            let versions = entries.entry(key).or_insert(Versions { old: None, new: None });
+            *(if is_old { &mut versions.old } else { &mut versions.new }) = Some(entry.id());
+        }
+    }
+    for ((name, is_folder), versions) in
+        entries.into_iter().filter(|(_, versions)| versions.old != versions.new)
+    {
+        let path = format!("{prefix}{}", String::from_utf8_lossy(name));
+        if !is_folder {
+            files.push((path, versions));
+        } else if depth < DEEPEST_FOLDER {
+            compare(repository, versions, &format!("{path}/"), depth + 1, files)?;
+        }
+    }
+    Ok(())
+}
+
+/// Both versions of a file, unless either is binary or huge.
+pub struct Texts<'a>(Option<Blob<'a>>, Option<Blob<'a>>);
+
+impl<'a> Texts<'a> {
+    pub fn load(repository: &'a Repository, versions: Versions) -> Result<Option<Self>, git2::Error> {
+        let load = |id: Option<Oid>| id.map(|id| repository.find_blob(id)).transpose();
+        let texts = Self(load(versions.old)?, load(versions.new)?);
+        let is_text = [&texts.0, &texts.1]
+            .into_iter()
+            .flatten()
+            .all(|blob| blob.size() <= LARGEST_FILE && !blob.is_binary());
+        Ok(is_text.then_some(texts))
+    }
+
+    pub fn old(&self) -> &[u8] {
+        self.0.as_ref().map_or(&[], Blob::content)
+    }
+
+    pub fn diff(&self, options: &mut DiffOptions) -> Result<Patch<'_>, git2::Error> {
+        let new = self.1.as_ref().map_or(&[][..], Blob::content);
+        Patch::from_buffers(
+            self.old(),
+            None,
+            new,
+            None,
+            Some(options.force_text(true).indent_heuristic(true)),
+        )
+    }
+}
+
+fn load_patch(
+    repository: &Repository,
+    versions: Versions,
+    file: &mut ChangedFile,
+) -> Result<(), git2::Error> {
+    let Some(texts) = Texts::load(repository, versions)? else { return Ok(()) };
+    let mut text = Vec::new();
+    texts.diff(&mut DiffOptions::new())?.print(&mut |_, _, line| {
+        let (marker, content) = (line.origin(), line.content());
+        file.truncated |= text.len() + content.len() > LONGEST_PATCH;
+        if !file.truncated && matches!(marker, 'H' | ' ' | '+' | '-') {
+            text.extend((marker != 'H').then_some(marker as u8));
+            text.extend(content);
+            text.extend((!content.ends_with(b"\n")).then_some(b'\n'));
+        }
+        true
+    })?;
+    file.patch = Some(String::from_utf8_lossy(&text).into_owned());
+    Ok(())
+}

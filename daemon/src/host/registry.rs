@@ -1,0 +1,112 @@
+//! The stock plugins. No other file of the daemon names them.
+
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use orcas_sdk::abi::EntryFn;
+use serde_json::json;
+
+use super::{Plugin, PluginOrigin, library};
+use crate::config::{self, Config, schema};
+
+/// What a command needs the pipeline for. Stock stages that play no part in it are not started, so
+/// that `orcas fit` does not need the alerting stage's secrets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Everything,
+    Read,
+    Classify,
+    /// Assess, and send nothing.
+    Assess,
+    Fit,
+    Risk,
+    Alert,
+}
+
+struct Stock {
+    name: &'static str,
+    serves: &'static [Purpose],
+    bundled: Option<EntryFn>,
+}
+
+macro_rules! stock {
+    ($name:literal, $krate:ident, [$($purpose:ident),*]) => {
+        Stock {
+            name: $name,
+            serves: &[Purpose::Everything, $(Purpose::$purpose),*],
+            #[cfg(feature = "bundled")]
+            bundled: Some($krate::orcas_plugin),
+            #[cfg(not(feature = "bundled"))]
+            bundled: None,
+        }
+    };
+}
+
+const STOCK: &[Stock] = &[
+    stock!("ingest", orcas_ingest, [Read, Classify]),
+    stock!("odc-classifier", orcas_odc_classifier, [Classify]),
+    stock!("trigger-coverage", orcas_trigger_coverage, [Assess]),
+    stock!("estimator", orcas_estimator, [Assess, Fit]),
+    stock!("alerting", orcas_alerting, [Alert]),
+];
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    STOCK.iter().map(|stock| stock.name)
+}
+
+fn find(stage: &config::Stage) -> Option<&'static Stock> {
+    STOCK.iter().find(|stock| stage.library.is_none() && stock.name == stage.plugin())
+}
+
+/// A team's own stage might serve any purpose.
+pub fn serves(stage: &config::Stage, purpose: Purpose) -> bool {
+    find(stage).is_none_or(|stock| stock.serves.contains(&purpose))
+}
+
+/// Prefers the installation's shared library to the copy that is linked in.
+pub(super) fn load(name: &str) -> Result<Plugin> {
+    let Some(stock) = STOCK.iter().find(|stock| stock.name == name) else {
+        let advice = schema::suggest(name, names());
+        bail!("`{name}` is not a stock plugin, and the stage names no `library`; {advice}");
+    };
+    let file = format!("{DLL_PREFIX}orcas_{}{DLL_SUFFIX}", name.replace('-', "_"));
+    let installed =
+        installation_folders().into_iter().map(|folder| folder.join(&file)).find(|path| path.exists());
+    let plugin = match (installed.map(|path| library::load(&path, name)), stock.bundled) {
+        (Some(Ok(plugin)), _) => plugin,
+        (Some(Err(error)), None) => return Err(error),
+        (failed, Some(entry)) => {
+            if let Some(Err(error)) = failed {
+                tracing::warn!("{error:#}. Using the bundled {name} stage instead.");
+            }
+            library::from_entry(entry, PluginOrigin::Bundled)?
+        }
+        (None, None) => bail!("{file} is missing; put it beside the orcas program or in ../lib/orcas"),
+    };
+    // A stock plugin's version follows its code, and is the same however it was loaded.
+    Ok(Plugin { content: String::new(), ..plugin })
+}
+
+fn installation_folders() -> Vec<PathBuf> {
+    let program = std::env::current_exe().unwrap_or_default();
+    let Some(beside) = program.parent() else { return Vec::new() };
+    std::iter::once(beside.to_owned()).chain(beside.parent().map(|prefix| prefix.join("lib/orcas"))).collect()
+}
+
+/// Gives `--webhook` to the alerting stage, in every project.
+pub fn add_webhook(config: &mut Config, url: &str) -> Result<()> {
+    let is_alerting = |stage: &&mut config::Stage| find(stage).is_some_and(|stock| stock.name == "alerting");
+    let Some(stage) = config.stages.iter_mut().find(is_alerting) else {
+        bail!("--webhook needs the alerting stage; add `- name: alerting` to the pipeline's stages");
+    };
+    stage.settings.entry("destinations").or_insert(json!([]));
+    let overrides = config.projects.iter_mut().filter_map(|project| project.settings.get_mut(&stage.name));
+    for list in overrides.chain([&mut stage.settings]).filter_map(|settings| settings.get_mut("destinations"))
+    {
+        let mut destinations = list.as_array().cloned().unwrap_or_else(|| vec![list.take()]);
+        destinations.push(json!({"type": "webhook", "url": url}));
+        *list = destinations.into();
+    }
+    Ok(())
+}

@@ -1,0 +1,60 @@
+//! A project's stages in order, and the ways through them.
+
+mod assess;
+mod build;
+mod commits;
+mod records;
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+pub use build::{Pipelines, build};
+pub use commits::ReadCommit;
+use orcas_sdk::Time;
+use orcas_sdk::protocol::Output;
+use serde::Serialize;
+
+use crate::digest;
+use crate::host::Stage;
+
+#[derive(Clone, Default)]
+pub struct Pipeline {
+    pub stages: Vec<Arc<Stage>>,
+}
+
+impl Pipeline {
+    /// Stands for everything that decides how a commit is read.
+    pub fn commit_revision(&self) -> String {
+        self.revision(|stage| stage.handles("commit") || stage.abilities.classifies)
+    }
+
+    /// Stands for everything that decides how a file or a tracker is read.
+    pub fn file_revision(&self) -> String {
+        self.revision(|stage| stage.abilities.records.iter().any(|kind| kind != "commit"))
+    }
+
+    fn revision(&self, matters: impl Fn(&Stage) -> bool) -> String {
+        digest::short(self.stages.iter().filter(|stage| matters(stage)).map(|stage| &stage.revision))
+    }
+
+    pub fn stage(&self, name: &str) -> Option<&Arc<Stage>> {
+        self.stages.iter().find(|stage| stage.name == name)
+    }
+
+    /// Runs a one-shot command in the first stage that offers it, and logs its warnings.
+    pub fn command(&self, now: Time, name: &str, arguments: impl Serialize) -> Result<Output> {
+        #[derive(Serialize)]
+        struct Command<'a, T> {
+            name: &'a str,
+            arguments: T,
+        }
+        let stage = (self.stages.iter())
+            .find(|stage| stage.abilities.commands.iter().any(|offered| offered == name))
+            .with_context(|| {
+                format!("no stage of this pipeline offers `{name}`; add the one that does to `stages`")
+            })?;
+        let reply = stage.call(now, "command", Command { name, arguments })?;
+        reply.warnings.iter().for_each(|warning| tracing::warn!("{}", crate::config::secrets::hide(warning)));
+        reply.output.with_context(|| format!("the {} stage gave no output", stage.name))
+    }
+}

@@ -1,0 +1,243 @@
+//! Reads one file of a watched folder into the store.
+
+use std::collections::HashSet;
+use std::fs::{self, Metadata};
+use std::io::Read;
+use std::os::unix::fs::MetadataExt;
+use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
+
+use anyhow::Result;
+use chrono::SubsecRound;
+use orcas_sdk::Time;
+use orcas_sdk::assessment::{Problem, ProblemKind};
+use orcas_sdk::events::{Event, File, Report, ReportKind};
+use orcas_sdk::evidence::CoverageReport;
+
+use super::test_run::TestRun;
+use super::{Project, problem};
+use crate::store::files::SeenFile;
+use crate::store::{self, TestIndex};
+use crate::{clock, digest};
+
+/// A file that is cut off or unreadable is taken to be still in the making for this long.
+const GRACE: Duration = Duration::from_secs(2);
+
+/// A file as a scan found it.
+pub struct Found {
+    pub path: PathBuf,
+    pub name: String,
+    pub stamp: String,
+    pub modified: SystemTime,
+    size: u64,
+    expected: ReportKind,
+}
+
+impl Found {
+    pub fn new(path: PathBuf, metadata: &Metadata, expected: ReportKind) -> Self {
+        let modified = metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH);
+        Self {
+            name: path.to_string_lossy().into_owned(),
+            path,
+            stamp: stamp(metadata),
+            modified,
+            size: metadata.len(),
+            expected,
+        }
+    }
+
+    /// A file dated in the future, by a server's clock, is not held back for that.
+    pub fn age(&self) -> Duration {
+        self.modified.elapsed().unwrap_or_else(|early| early.duration())
+    }
+
+    fn is_unchanged(&self) -> bool {
+        fs::metadata(&self.path).is_ok_and(|metadata| stamp(&metadata) == self.stamp)
+    }
+
+    fn hash(&self, length: u64) -> std::io::Result<String> {
+        digest::of_stream(fs::File::open(&self.path)?.take(length))
+    }
+}
+
+/// The time of the inode's last change shows a copy that kept its size and date.
+fn stamp(metadata: &Metadata) -> String {
+    format!(
+        "{} {}.{} {}.{}",
+        metadata.len(),
+        metadata.mtime(),
+        metadata.mtime_nsec(),
+        metadata.ctime(),
+        metadata.ctime_nsec()
+    )
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reading {
+    /// It changed what the assessment says.
+    Evidence,
+    Nothing,
+    /// It is still being written.
+    Later,
+}
+
+/// What came of a file's way through the pipeline.
+struct Stored {
+    report: Report,
+    hash: Option<String>,
+    is_new: bool,
+}
+
+pub struct Reader<'a> {
+    project: Project<'a>,
+    revision: String,
+    now: Time,
+    /// Loaded when the first test arrives.
+    tests: Option<TestIndex>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(project: Project<'a>, revision: String, now: Time) -> Self {
+        Self { project, revision, now, tests: None }
+    }
+
+    /// Runs within a write. Only the database's own faults are errors; the file's are problems.
+    pub fn read(&mut self, file: &Found, seen: Option<&SeenFile>) -> Result<Reading> {
+        let store = self.project.store;
+        let is_young = file.age() < GRACE;
+        let is_final = |stored: &Stored| file.is_unchanged() && !(is_young && is_cut_off(&stored.report));
+        let known_tests = self.tests.as_ref().map(TestIndex::len);
+        let mut kept = false;
+        let outcome = store.store().tentatively(
+            || self.store(file, seen),
+            |stored| {
+                kept = stored.is_new && is_final(stored);
+                kept
+            },
+        );
+        if !kept {
+            match (&mut self.tests, known_tests) {
+                (Some(tests), Some(length)) => tests.truncate(length),
+                _ => self.tests = None,
+            }
+        }
+        let (hash, problem) = match outcome {
+            Err(error) if store::is_store_error(&error) => return Err(error),
+            Err(_) if is_young || !file.is_unchanged() => return Ok(Reading::Later),
+            Err(error) => {
+                let message = format!("{error:#}");
+                let message = message
+                    .strip_prefix(&file.name)
+                    .map_or(&*message, |rest| rest.trim_start_matches([':', ',', ' ']));
+                (None, Some(problem(ProblemKind::Input, &file.name, message)))
+            }
+            Ok(stored) if !kept && !is_final(&stored) => return Ok(Reading::Later),
+            Ok(stored) => (stored.hash, report_problem(file, &stored.report)),
+        };
+        let has_problem = problem.is_some();
+        let now_seen = SeenFile {
+            size: file.size,
+            stamp: file.stamp.clone(),
+            revision: self.revision.clone(),
+            hash,
+            has_problem,
+        };
+        store.save_file(&file.name, &now_seen, problem.as_ref())?;
+        let matters = kept || has_problem || seen.is_some_and(|seen| seen.has_problem);
+        Ok(if matters { Reading::Evidence } else { Reading::Nothing })
+    }
+
+    fn store(&mut self, file: &Found, seen: Option<&SeenFile>) -> Result<Stored> {
+        let store = self.project.store;
+        let modified = Time::from(file.modified).min(clock::wall_time()).trunc_subsecs(3);
+        let mut run = TestRun::default();
+        let (mut covered, mut requirements, mut issues) = (Vec::new(), Vec::new(), HashSet::new());
+        let request = File { path: file.path.clone(), expected: Some(file.expected), ..File::default() };
+        let report = self.project.pipeline.read_file(self.now, request, &mut |event| {
+            match event {
+                Event::Tests(cases) => {
+                    let index = match &mut self.tests {
+                        Some(index) => index,
+                        unloaded => unloaded.insert(store.test_index()?),
+                    };
+                    cases.iter().try_for_each(|case| run.add(store, index, case))?;
+                }
+                Event::Coverage(source) => covered.push(source),
+                Event::Requirement(requirement) => requirements.push(requirement),
+                Event::Issue(issue) => {
+                    store.save_issue(&file.name, &issue, modified)?;
+                    issues.insert(issue.key);
+                }
+                _ => {}
+            }
+            Ok(())
+        })?;
+        if report.kind == ReportKind::Other {
+            return Ok(Stored { report, hash: None, is_new: false });
+        }
+
+        let hash = file.hash(u64::MAX)?;
+        let earlier = seen.and_then(|seen| Some((seen, seen.hash.as_deref()?)));
+        let is_same = earlier.is_some_and(|(_, earlier)| earlier == hash);
+        if is_same && seen.is_some_and(|seen| seen.revision == self.revision) {
+            return Ok(Stored { report, hash: Some(hash), is_new: false });
+        }
+        // A runner that writes its local time without a zone can seem to be hours ahead.
+        let mut time =
+            report.time.filter(|time| !clock::is_absurd(*time)).map_or(modified, |time| time.min(modified));
+        let mut is_new = true;
+        match report.kind {
+            ReportKind::Tests => {
+                // The same report under a new pipeline, or a longer one that starts like it, replaces it.
+                let mut is_replacement = false;
+                if let Some((seen, earlier)) = earlier
+                    && (is_same || seen.size < file.size && file.hash(seen.size)? == earlier)
+                    && let Some(first_time) = store.remove_run(&file.name, earlier)?
+                {
+                    is_replacement = true;
+                    time = if is_same { first_time } else { time };
+                }
+                // A report with no time of its own repeats byte for byte when a test breaks and recovers.
+                let paths = store.run_paths(&hash)?;
+                let has_returned =
+                    report.time.is_none() && earlier.is_some() && !is_same && paths.contains(&file.name);
+                is_new = paths.is_empty() || has_returned || is_replacement;
+                if paths.is_empty() || has_returned || is_replacement && paths.contains(&file.name) {
+                    run.save(store, &file.name, &hash, time, &report)?;
+                }
+            }
+            ReportKind::Coverage if report.complete => {
+                let (path, format) = (file.name.clone(), report.format.clone().unwrap_or_default());
+                store.save_coverage(
+                    &hash,
+                    &CoverageReport { path, format, time, revision: report.revision.clone(), files: covered },
+                )?;
+            }
+            ReportKind::Issues if report.complete => store.drop_log_rows_except(&file.name, &issues)?,
+            ReportKind::Requirements => store.save_requirements(&file.name, &requirements)?,
+            _ => {}
+        }
+        Ok(Stored { report, hash: Some(hash), is_new })
+    }
+}
+
+fn is_cut_off(report: &Report) -> bool {
+    report.kind != ReportKind::Other && !report.complete
+}
+
+fn report_problem(file: &Found, report: &Report) -> Option<Problem> {
+    let detail = report.warnings.first().map_or(String::new(), |warning| format!(" ({warning})"));
+    if is_cut_off(report) {
+        let consequence = match report.kind {
+            ReportKind::Tests => "its failures count and its passes do not",
+            ReportKind::Coverage => "it is not used",
+            _ => "only its start was read",
+        };
+        let message = format!("it is incomplete{detail}, so {consequence}; write it again, or delete it");
+        return Some(problem(ProblemKind::Input, &file.name, message));
+    }
+    // A row that was passed over is a defect or a requirement that is not counted.
+    let is_list = matches!(report.kind, ReportKind::Issues | ReportKind::Requirements);
+    (is_list && !report.warnings.is_empty())
+        .then(|| problem(ProblemKind::Warning, &file.name, report.warnings.join("; ")))
+}

@@ -1,0 +1,71 @@
+//! Each project's latest assessment, and the headline figures of earlier ones.
+
+use anyhow::Result;
+use orcas_sdk::Time;
+use orcas_sdk::assessment::Assessment;
+use orcas_sdk::assessment::estimate::StabilityState;
+use orcas_sdk::assessment::evidence::ConfidenceLevel;
+use serde::{Deserialize, Serialize};
+
+use super::{Json, ProjectStore, json};
+
+const GATHERED: &str = "gathered";
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Figures {
+    pub as_of: Time,
+    pub commits: u64,
+    pub defects: u64,
+    pub test_runs: u64,
+    pub stability: Option<StabilityState>,
+    pub predicted_total: Option<f64>,
+    pub variation: Option<f64>,
+    pub failure_probability: Option<f64>,
+    pub per: Option<String>,
+    pub confidence: Option<ConfidenceLevel>,
+}
+
+impl Figures {
+    pub fn of(assessment: &Assessment) -> Self {
+        let (stability, probability) =
+            (assessment.stability.as_ref(), assessment.failure_probability.as_ref());
+        Self {
+            as_of: assessment.as_of,
+            commits: assessment.commits,
+            defects: assessment.defects.total,
+            test_runs: assessment.tests.runs,
+            stability: stability.map(|stability| stability.state),
+            predicted_total: stability.and_then(|stability| stability.predicted_total),
+            variation: stability.and_then(|stability| stability.variation),
+            failure_probability: probability.and_then(|probability| probability.total),
+            per: probability.and_then(|probability| probability.per.clone()),
+            confidence: assessment.confidence.as_ref().map(|confidence| confidence.level),
+        }
+    }
+}
+
+impl ProjectStore<'_> {
+    pub fn save_assessment(self, assessment: &Assessment, gathered: Time) -> Result<()> {
+        self.set_cursor(GATHERED, &gathered)?;
+        self.store
+            .execute("INSERT OR REPLACE INTO assessments VALUES (?, ?)", (self.id, Json(assessment)))?;
+        let values = (self.id, assessment.as_of.date_naive().to_string(), Json(Figures::of(assessment)));
+        self.store.execute("INSERT OR REPLACE INTO history VALUES (?, ?, ?)", values).map(drop)
+    }
+
+    /// When, by the real clock, the evidence of the stored assessment was gathered.
+    pub fn assessed_at(self) -> Result<Option<Time>> {
+        self.cursor(GATHERED)
+    }
+
+    pub fn assessment(self) -> Result<Option<Assessment>> {
+        self.store.one("SELECT assessment FROM assessments WHERE project = ?", [self.id], |row| json(row, 0))
+    }
+
+    /// One entry for each day with an assessment, oldest first.
+    pub fn history(self) -> Result<Vec<Figures>> {
+        self.store
+            .all("SELECT figures FROM history WHERE project = ? ORDER BY day", [self.id], |row| json(row, 0))
+    }
+}

@@ -1,0 +1,7 @@
+# The pipeline that is built in. It is used where a pipeline file lists no stages.
+stages:
+  - name: ingest
+  - name: odc-classifier
+  - name: trigger-coverage
+  - name: estimator
+  - name: alerting

@@ -1,0 +1,26 @@
+//! `cargo bench [PART...]` measures the release build beside its yardsticks, and prints a table.
+
+mod growth;
+mod measure;
+mod reading;
+mod risk;
+
+use measure::Results;
+
+type Part = fn(&mut Results);
+
+const PARTS: &[(&str, Part)] =
+    &[("reading", reading::measure), ("growth", growth::measure), ("risk", risk::measure)];
+
+fn main() {
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let names: Vec<&str> = PARTS.iter().map(|(name, _)| *name).collect();
+    assert!(wanted.iter().all(|name| names.contains(&name.as_str())), "the parts are {}", names.join(", "));
+    let mut results = Results::start();
+    for (_, measure) in
+        PARTS.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
+    {
+        measure(&mut results);
+    }
+}

@@ -145,6 +145,8 @@ pub struct Training {
     pub examples: Vec<Example>,
     /// Build a model from the examples alone, instead of adapting the present one.
     pub from_scratch: bool,
+    /// Commits that nobody corrected. An adapted model should mostly keep its answers for them.
+    pub uncorrected: Vec<Change>,
 }
 
 /// A change with its right answer.
@@ -156,4 +158,7 @@ pub struct Example {
     pub group: String,
     /// It was drawn uniformly, so it can measure fix detection.
     pub random: bool,
+    /// It was picked for being hard, so it is learnt from but is left out of every figure.
+    #[serde(default)]
+    pub unmeasured: bool,
 }

@@ -5,7 +5,7 @@
 pub enum Role {
     /// Shipped source code.
     Code,
-    /// Settings, data and unknown kinds of file, which may well be shipped.
+    /// Settings and data, which may well be shipped.
     Data,
     Test,
     Example,
@@ -26,6 +26,10 @@ impl Role {
         Self::Build,
         Self::Generated,
     ];
+
+    pub fn key(self) -> &'static str {
+        self.name().trim_start_matches("the ").split(' ').next().unwrap_or_default()
+    }
 
     pub fn name(self) -> &'static str {
         match self {
@@ -61,8 +65,11 @@ impl Role {
             if is_test(stem) { Self::Test } else { Self::Code }
         } else if is_document(stem, &extension.to_ascii_lowercase()) {
             Self::Docs
-        } else {
+        } else if is_data(&extension.to_ascii_lowercase()) {
             Self::Data
+        } else {
+            // A language that is not listed is still a language.
+            Self::Code
         }
     }
 }
@@ -221,6 +228,16 @@ fn is_build(name: &str, extension: &str) -> bool {
     );
     let by_start = Syntax::of(name).is_none() && STARTS.iter().any(|start| name.starts_with(start));
     by_name || by_extension || by_start || name.ends_with(".config.js") || name.ends_with(".config.ts")
+}
+
+#[rustfmt::skip]
+fn is_data(extension: &str) -> bool {
+    matches!(
+        extension,
+        "" | "json" | "yaml" | "yml" | "toml" | "xml" | "ini" | "cfg" | "conf" | "config" | "properties" | "csv"
+            | "html" | "css" | "in" | "po" | "pem" | "key" | "crt" | "bin" | "dat" | "jar" | "dll" | "exe" | "zip"
+            | "gz" | "ico" | "patch" | "spec" | "bat" | "cmd"
+    )
 }
 
 fn is_document(stem: &str, extension: &str) -> bool {

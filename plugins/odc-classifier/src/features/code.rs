@@ -1,0 +1,160 @@
+//! Features of the edits to shipped code.
+
+use super::edits::{Deed, Family};
+use super::{Features, words};
+use crate::diff::{Diff, Edit, Kind, Lexeme, Part, Token, Whole};
+
+/// Edits described token by token. Later ones are only counted.
+const MOST_DETAILED: usize = 40;
+
+pub fn describe(diff: &Diff, deeds: &[(Deed, f32)], features: &mut Features) {
+    describe_size(diff, features);
+    describe_deeds(deeds, features);
+    let total = diff.edits.len() as f32;
+    for (at, edit) in diff.edits.iter().enumerate() {
+        let (verb, kind) = match edit {
+            Edit::Added(whole) => ("add", whole.kind),
+            Edit::Removed(whole) => ("drop", whole.kind),
+            Edit::Moved(whole) => ("move", whole.kind),
+            Edit::Changed { new, .. } => ("change", new.kind),
+        };
+        features.mark(&["n:", verb]);
+        features.add(&["share:", verb], 1.0 / total);
+        features.mark(&["edit:", verb, "-", kind.name()]);
+        match edit {
+            _ if at >= MOST_DETAILED => {}
+            Edit::Added(whole) | Edit::Removed(whole) => describe_whole(verb, whole, features),
+            Edit::Changed { old, new } => describe_change(old, new, total, features),
+            Edit::Moved(_) => {}
+        }
+    }
+    for token in diff.context.iter().take(MOST_DETAILED).flat_map(|statement| &statement.tokens) {
+        if token.lexeme == Lexeme::Name {
+            words::split(token.text, |word| mark_topic("context-topic:", word, features));
+        }
+    }
+}
+
+fn describe_size(diff: &Diff, features: &mut Features) {
+    features.count(&["n:edits"], diff.edits.len());
+    features.count(&["n:no-edits"], usize::from(diff.edits.is_empty()));
+    features.count(&["n:hunks"], diff.hunks);
+    features.count(&["n:files"], diff.files);
+    features.count(&["n:comments"], diff.comment_lines);
+    features.count(&["n:shifted"], diff.shifted);
+    features.count(&["n:unread"], diff.unread);
+    let mut headings = diff.headings.clone();
+    headings.dedup();
+    features.count(&["n:functions"], headings.len());
+    for heading in headings.iter().take(3) {
+        let name = heading.split('(').next().unwrap_or_default();
+        words::split(name, |word| mark_topic("heading-topic:", word, features));
+    }
+}
+
+fn describe_deeds(deeds: &[(Deed, f32)], features: &mut Features) {
+    let telling = || deeds.iter().filter(|(deed, _)| deed.family != Family::Neutral);
+    let total: f32 = telling().map(|(_, weight)| weight).sum();
+    let everything: f32 = deeds.iter().map(|(_, weight)| weight).sum();
+    let size = match total {
+        ..1.6 => "tiny",
+        ..4.1 => "small",
+        ..12.1 => "medium",
+        ..40.1 => "large",
+        _ => "huge",
+    };
+    features.add(&["n:deeds"], total);
+    features.mark(&["size:", size]);
+    for (deed, weight) in deeds {
+        features.add(&["deed:", deed.key], *weight);
+        features.add(&["share:", deed.key], weight / everything);
+    }
+    for (deed, weight) in telling() {
+        features.add(&["family:", deed.family.name()], *weight);
+        features.add(&["like:", deed.family.name()], weight / total);
+        features.add(&["share:", size, "-", deed.family.name()], weight / total);
+    }
+    let mut families: Vec<_> = telling().map(|(deed, _)| deed.family.name()).collect();
+    features.mark(&["first:", families.first().unwrap_or(&"none")]);
+    families.sort_unstable();
+    families.dedup();
+    families.iter().for_each(|family| features.mark(&["has:", family]));
+    features.count(&["n:families"], families.len());
+    features.mark(&["mix:", &families.join("+")]);
+}
+
+fn describe_whole(verb: &str, whole: &Whole, features: &mut Features) {
+    let kind = whole.kind.name();
+    if let Some(under) = whole.under {
+        features.mark(&["nest:", verb, "-", under.name(), "-", kind]);
+    }
+    if let Some((next, changed)) = whole.next {
+        features.mark(&["then:", verb, "-", kind, if changed { "-new-" } else { "-old-" }, next.name()]);
+    }
+    if let Some(callee) = whole.statement.callee().filter(|_| whole.kind != Kind::Signature) {
+        words::split(callee, |word| features.mark(&["call:", verb, "-", words::stem(word)]));
+    }
+    for token in &whole.statement.tokens {
+        describe_token(verb, *token, features);
+        if token.lexeme != Lexeme::Name && matches!(whole.kind, Kind::If | Kind::Return | Kind::Set) {
+            features.mark(&["in:", verb, "-", kind, "-", token.shape()]);
+        }
+    }
+}
+
+fn describe_change(old: &Part, new: &Part, edits: f32, features: &mut Features) {
+    let size = old.own.len() + new.own.len();
+    features.count(&["n:changed-tokens"], size);
+    if old.kind != new.kind {
+        features.mark(&["turn:", old.kind.name(), "-", new.kind.name()]);
+    }
+    for (verb, part) in [("cut", old), ("put", new)] {
+        for (token, place) in &part.own {
+            features.add(&["share:in-", place.name()], 1.0 / (size as f32 * edits));
+            features.mark(&["place:", verb, "-", place.name()]);
+            features.mark(&["at:", place.name(), "-", token.shape()]);
+            describe_token(verb, *token, features);
+        }
+    }
+    if let ([(before, _)], [(after, _)]) = (&old.own[..], &new.own[..]) {
+        // One name for another all over a commit is a renaming, and a sibling of the name is a mix-up.
+        let letters = |token: &Token| token.text.replace('_', "").to_ascii_lowercase();
+        let (before, after) = (letters(before), letters(after));
+        let is_akin = before.contains(&after) || after.contains(&before);
+        features.add(&["share:", if is_akin { "akin-swap" } else { "other-swap" }], 1.0 / edits);
+    }
+    if size <= 4 {
+        let shapes = |part: &Part| part.own.iter().map(|(token, _)| token.shape()).collect::<String>();
+        features.mark(&["swap:", &shapes(old), "/", &shapes(new)]);
+    }
+    let way = match (old.own.is_empty(), new.own.is_empty()) {
+        (true, _) => "grow",
+        (_, true) => "shrink",
+        _ => "replace",
+    };
+    features.add(&["share:", way], 1.0 / edits);
+    let kept = 1.0 - size as f32 / (old.statement.tokens.len() + new.statement.tokens.len()) as f32;
+    features.add(&["share:kept"], kept / edits);
+}
+
+fn describe_token(verb: &str, token: Token, features: &mut Features) {
+    if !matches!(token.text, "(" | ")" | "." | "->" | "::") {
+        features.mark(&["token:", verb, "-", token.shape()]);
+    }
+    if matches!(token.lexeme, Lexeme::Name | Lexeme::Keyword) {
+        words::split(token.text, |word| {
+            features.mark(&["name:", words::stem(word)]);
+            mark_topic(
+                if matches!(verb, "add" | "put") { "new-topic:" } else { "old-topic:" },
+                word,
+                features,
+            );
+        });
+    }
+}
+
+fn mark_topic(group: &str, word: &str, features: &mut Features) {
+    if let Some(topic) = words::code_topic(word) {
+        features.mark(&[group, topic]);
+    }
+}

@@ -1,0 +1,32 @@
+//! Features of the list of changed files.
+
+use orcas_sdk::events::{Commit, FileStatus};
+
+use super::{Features, words};
+use crate::files::Role;
+
+pub fn describe(commit: &Commit, features: &mut Features) {
+    let mut counts = [0; Role::ALL.len()];
+    for file in &commit.files {
+        let role = Role::of(&file.path);
+        counts[role as usize] += 1;
+        match (role, file.status) {
+            (Role::Code, FileStatus::Added) => features.mark(&["files:new"]),
+            (Role::Code, FileStatus::Deleted) => features.mark(&["files:deleted"]),
+            (Role::Code, _) if file.path.ends_with(".h") || file.path.ends_with(".hpp") => {
+                features.mark(&["files:header"]);
+            }
+            // Notes such as changes/12.bugfix.rst name the kind of change.
+            (Role::Changelog, FileStatus::Added) => words::split(&file.path, |word| {
+                words::topic(word).into_iter().for_each(|topic| features.mark(&["note:", topic]));
+            }),
+            (Role::Test, FileStatus::Added) => features.mark(&["files:new-test"]),
+            _ => {}
+        }
+    }
+    for role in Role::ALL {
+        features.count(&["files:", role.key()], counts[role as usize]);
+    }
+    features.count(&["files:all"], commit.files.len() + commit.unlisted_files);
+    features.count(&["files:no-code"], usize::from(counts[Role::Code as usize] == 0));
+}

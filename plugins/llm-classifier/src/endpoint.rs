@@ -1,0 +1,108 @@
+//! Talks to an OpenAI-compatible chat completions API.
+
+use std::net::IpAddr;
+use std::time::Duration;
+
+use anyhow::{Context as _, anyhow, bail};
+use orcas_sdk::Result;
+use serde_json::{Value, json};
+use ureq::Agent;
+use ureq::http::Uri;
+
+use crate::Settings;
+use crate::question::INSTRUCTIONS;
+
+const PATH: &str = "/chat/completions";
+const LARGEST_REPLY: u64 = 1 << 20;
+
+pub struct Endpoint {
+    agent: Agent,
+    url: Uri,
+    token: Option<String>,
+    temperature: Option<f64>,
+    pub model: String,
+}
+
+impl Endpoint {
+    /// `None` where the settings leave the stage off.
+    pub fn new(settings: &Settings) -> Result<Option<Self>> {
+        let (Some(base), Some(model)) = (&settings.url, &settings.model) else { return Ok(None) };
+        let (base, query) = base.trim().split_at(base.trim().find('?').unwrap_or(base.trim().len()));
+        let base = base.trim_end_matches('/').trim_end_matches(PATH);
+        let url: Uri = format!("{base}{PATH}{query}").parse().context("url: not an address")?;
+        // A redirect would hand the code to an address that nobody chose.
+        let mut config = Agent::config_builder()
+            .timeout_global(Some(Duration::from_secs_f64(settings.timeout_seconds)))
+            .http_status_as_error(false)
+            .max_redirects(0)
+            .max_idle_connections(0);
+        if url.host().is_some_and(is_this_machine) {
+            config = config.proxy(None);
+        }
+        Ok(Some(Self {
+            agent: config.build().new_agent(),
+            url,
+            token: settings
+                .token
+                .as_deref()
+                .map(str::trim)
+                .filter(|token| !token.is_empty())
+                .map(String::from),
+            temperature: settings.temperature,
+            model: model.trim().into(),
+        }))
+    }
+
+    /// The one part of the URL that is safe to show.
+    pub fn host(&self) -> &str {
+        self.url.host().unwrap_or_default()
+    }
+
+    pub fn request(&self, question: &str) -> String {
+        let mut request = json!({
+            "model": self.model,
+            "messages": [{"role": "system", "content": INSTRUCTIONS}, {"role": "user", "content": question}],
+        });
+        if let Some(temperature) = self.temperature {
+            request["temperature"] = temperature.into();
+        }
+        request.to_string()
+    }
+
+    /// What the model wrote. An error never quotes the server, which may echo the token.
+    pub fn send(&self, request: &str) -> Result<String> {
+        let mut post = self.agent.post(&self.url).content_type("application/json");
+        if let Some(token) = &self.token {
+            post = post.header("Authorization", format!("Bearer {token}"));
+        }
+        let mut response = post.send(request).map_err(describe)?;
+        match response.status().as_u16() {
+            200 => {}
+            status @ 300..400 => bail!("it redirects (HTTP {status}); set `url` to the final address"),
+            status @ (401 | 403) => bail!("it refused the request (HTTP {status}); check `token`"),
+            status @ 400 => {
+                bail!("it answered HTTP {status}; check `model`, `temperature` and `patch_bytes`")
+            }
+            status @ 404 => bail!("it answered HTTP {status}; check `url` and `model`"),
+            status => bail!("it answered HTTP {status}"),
+        }
+        let body = response.body_mut().with_config().limit(LARGEST_REPLY).read_to_vec().map_err(describe)?;
+        let reply: Value = serde_json::from_slice(&body).unwrap_or_default();
+        let content = reply["choices"][0]["message"]["content"].as_str();
+        content.map(String::from).context("its reply is not a chat completion; check `url`")
+    }
+}
+
+fn is_this_machine(host: &str) -> bool {
+    host == "localhost"
+        || host.trim_matches(['[', ']']).parse().is_ok_and(|address: IpAddr| address.is_loopback())
+}
+
+fn describe(error: ureq::Error) -> anyhow::Error {
+    match error {
+        ureq::Error::Timeout(_) => anyhow!("it did not answer in time; raise `timeout_seconds`"),
+        ureq::Error::BodyExceedsLimit(_) => anyhow!("its reply is too long"),
+        ureq::Error::Io(error) => anyhow!("it cannot be reached: {error}"),
+        _ => anyhow!("it cannot be reached, or does not speak HTTP; check `url`"),
+    }
+}

@@ -133,14 +133,15 @@ struct Chain<'a> {
 
 impl Chain<'_> {
     fn apply(&mut self, source: &Source) -> Result<(), String> {
-        let assessment = self.evidence.assessment;
         let (name, observation) = match source {
             Source::Share(share) => return self.share(*share),
             Source::Surrogate(observation) => ("surrogate data", Ok(*observation)),
             Source::Operation(observation) => ("operation", Ok(*observation)),
             Source::Tests(selection) => ("distinct tests", Ok(self.tests(selection))),
-            Source::Orcas(modes) => ("ORCAS failure modes", orcas::failure_modes(assessment, modes)),
-            Source::Growth(part) => ("the growth model", orcas::growth(assessment, part.as_ref())),
+            Source::Orcas(modes) => {
+                ("ORCAS failure modes", orcas::failure_modes(self.evidence.assessment, modes))
+            }
+            Source::Growth(part) => ("the growth model", orcas::growth(self.evidence, part.as_ref())),
         };
         match observation {
             Ok(observation) => return self.observe(name, observation),

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use orcas_sdk::assessment::Assessment;
-use orcas_sdk::assessment::estimate::{Interval, Modes};
+use orcas_sdk::assessment::estimate::{Axis, Interval, Modes, StabilityState};
 
 use super::belief::{gamma_within, solve};
-use super::{Observation, Per};
+use super::{Evidence, Observation, Per};
 
 /// The parts of a project that have a growth curve of their own.
 pub const PARTS: [&str; 3] = ["release", "component", "class"];
@@ -52,8 +52,35 @@ pub fn failure_modes(assessment: &Assessment, modes: &BTreeSet<Mode>) -> Result<
 }
 
 /// The failure intensity of the project's growth curve, or of that of a kind of part and its name.
-pub fn growth(_assessment: &Assessment, _part: Option<&(String, String)>) -> Result<Observation, String> {
-    Err("the estimator gives no intensity".into())
+pub fn growth(evidence: Evidence, part: Option<&(String, String)>) -> Result<Observation, String> {
+    let growth = evidence.assessment.growth.as_ref().ok_or("the estimator has not run")?;
+    let per = match growth.axis {
+        Axis::TestHours => Per::Hour,
+        Axis::Executions => Per::Demand,
+        Axis::Calendar => {
+            return Err("its axis is calendar time; set the estimator's `axis` to test effort".into());
+        }
+    };
+    let (stability, outlook) = match part {
+        None => (evidence.assessment.stability.as_ref(), growth.outlook),
+        Some((kind, name)) => {
+            let mut all = PARTS.iter().zip([&growth.releases, &growth.components, &growth.classes]);
+            let scope = all
+                .find(|(known, _)| *known == kind)
+                .and_then(|(_, scopes)| scopes.iter().find(|scope| scope.name == *name));
+            let scope = scope.ok_or_else(|| format!("the {kind} `{name}` has no curve"))?;
+            (Some(&scope.stability), scope.outlook)
+        }
+    };
+    let is_stable = stability.is_some_and(|stability| stability.state == StabilityState::Stable);
+    let intensity = outlook.intensity.filter(|_| is_stable).ok_or("its curve is not stable yet")?;
+    let mut observation = equivalent(intensity.value, Some(intensity.interval), per)?;
+    if per == Per::Demand {
+        // That axis counts repeats, and a repeat is no new demand.
+        let distinct = evidence.snapshot.campaign.map_or(0, |campaign| campaign.distinct_tests);
+        observation.exposure = observation.exposure.min(distinct as f64);
+    }
+    Ok(observation)
 }
 
 /// The observation that, from the Jeffreys prior, gives a belief as wide as a 90% interval, with a

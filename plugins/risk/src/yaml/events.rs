@@ -117,9 +117,13 @@ pub fn overlay(model: &mut Model, name: &str, node: &Node) -> Result<()> {
     }
     let mut body = std::mem::replace(&mut model.definitions[id].body, Body::House(false));
     let result = change(model, id, &mut body, node);
-    model.definitions[id].body = body;
-    let mentioned = model.names.take_mentioned();
-    model.definitions[id].uses.extend(mentioned);
+    let definition = &mut model.definitions[id];
+    definition.uses.extend(model.names.take_mentioned());
+    if let Body::Event(Event { probability: Some(value), .. }) = &body {
+        // A value that was replaced no longer ties the event to its parameters.
+        definition.uses.retain(|&name| value.any(&|part| *part == Expression::Named(name)));
+    }
+    definition.body = body;
     result
 }
 

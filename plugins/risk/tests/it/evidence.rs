@@ -125,6 +125,32 @@ fn orcas_failure_modes_keep_their_doubt() {
 }
 
 #[test]
+fn only_a_stable_curve_over_test_effort_is_evidence() {
+    let outlook =
+        json!({"intensity": {"value": 3e-3, "interval": {"low": 1.083_675e-3, "high": 7.033_57e-3}}});
+    let of = |source: &str, axis: &str| {
+        let components = [json!({"name": "gnc", "stability": {"state": "stable"}, "outlook": outlook})];
+        let growth = json!({"axis": axis, "outlook": outlook, "components": components});
+        let assessment = json!({"stability": {"state": "unstable"}, "growth": growth});
+        let snapshot = json!({"campaign": {"distinct_tests": 99}});
+        estimate(
+            &format!("evidence: [growth: {source}]"),
+            json!({"assessment": assessment, "snapshot": snapshot}),
+        )
+    };
+    assert_near(of("{component: gnc}", "test_hours").0.posterior.unwrap().mean, 3.5e-3, 1e-4);
+    assert_near(of("{component: gnc}", "executions").0.probability, 3.5 / 100.0, 1e-4);
+    for (source, axis, why) in [
+        ("{}", "test_hours", "not stable"),
+        ("{component: gnc}", "calendar", "calendar time"),
+        ("{release: gnc}", "test_hours", "the release `gnc` has no curve"),
+    ] {
+        let (event, warnings) = of(source, axis);
+        assert!(event.probability.is_none() && warnings.contains(why), "{warnings}");
+    }
+}
+
+#[test]
 fn a_missing_figure_gives_no_probability_and_says_why() {
     let model = "gates: {top: {or: [a, e]}}\nevents: {a: 0.1, e: {software: true, evidence: [orcas: {}]}}";
     let output =

@@ -6,8 +6,8 @@ use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
 use super::report::{Period, Report};
-use crate::growth::forecast::Forecaster;
-use crate::growth::{Layout, Series};
+use crate::growth::forecast::{self, Method};
+use crate::growth::{Fitter, Layout, Series};
 use crate::words::{number, percent};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -18,7 +18,7 @@ const FIT_COLOURS: [RGBColor; 3] = [RGBColor(0, 114, 178), RGBColor(0, 158, 115)
 const FORECAST: RGBColor = RGBColor(230, 159, 0);
 const EXCEEDED: RGBColor = RGBColor(213, 94, 0);
 const FONT: &str = "sans-serif";
-const BAND_STEPS: u32 = 12;
+const BAND_STEPS: usize = 12;
 
 pub fn draw(title: &str, series: &Series, report: &Report) -> Result<String> {
     let mut svg = String::new();
@@ -78,9 +78,9 @@ fn shade(chart: &mut Chart, label: &str, outlines: Vec<Vec<(f64, f64)>>, colour:
     Ok(())
 }
 
-fn legend<'a, 'b: 'a>(chart: &mut Chart<'a, 'b>) -> Result<()> {
+fn legend<'a, 'b: 'a>(chart: &mut Chart<'a, 'b>, position: SeriesLabelPosition) -> Result<()> {
     let mut labels = chart.configure_series_labels();
-    labels.position(SeriesLabelPosition::LowerRight).label_font((FONT, 15));
+    labels.position(position).label_font((FONT, 15));
     Ok(labels.background_style(WHITE.mix(0.85)).border_style(BLACK.mix(0.2)).draw()?)
 }
 
@@ -106,22 +106,21 @@ fn growth(area: &Area, title: &str, series: &Series, report: &Report) -> Result<
     }
     line(&mut chart, "forecast", edge(1).collect(), FORECAST.stroke_width(3))?;
     line(&mut chart, "observed", observed(series), BLACK.stroke_width(2))?;
-    legend(&mut chart)
+    legend(&mut chart, SeriesLabelPosition::LowerRight)
 }
 
 /// Effort, with the low, expected and high number of failures by then.
 fn band(series: &Series, report: &Report) -> Vec<(f64, [f64; 3])> {
-    let Some(forecast) = &report.forecast else { return Vec::new() };
-    let forecaster = Forecaster::new(series, forecast.model);
-    let at = |step: u32| {
-        let more = forecast.horizon * f64::from(step) / f64::from(BAND_STEPS);
-        let ahead = forecaster.as_ref()?.within(more)?;
-        Some((
-            series.effort + more,
-            [ahead.low, ahead.failures, ahead.high].map(|count| series.failures + count),
-        ))
-    };
-    [(series.effort, [series.failures; 3])].into_iter().chain((1..=BAND_STEPS).filter_map(at)).collect()
+    let Some(last) = &report.forecast else { return Vec::new() };
+    let method = last.model.map_or(Method::Blend, Method::Model);
+    let steps =
+        forecast::ahead(&Fitter::new(series), method, last.horizon, BAND_STEPS).into_iter().map(|step| {
+            (
+                series.effort + step.effort,
+                [step.low, step.failures, step.high].map(|more| series.failures + more),
+            )
+        });
+    [(series.effort, [series.failures; 3])].into_iter().chain(steps).collect()
 }
 
 fn observed(series: &Series) -> Vec<(f64, f64)> {
@@ -141,12 +140,12 @@ fn stability(area: &Area, report: &Report) -> Result<()> {
     let (periods, verdict) = (&report.stability, &report.verdict);
     let mut totals: Vec<_> = periods.iter().filter_map(|period| period.predicted_total).collect();
     totals.sort_by(f64::total_cmp);
-    // Early totals can be huge, and would flatten the rest. They are drawn at the top edge.
+    // Early totals can be huge, and would flatten the rest. They are drawn along the top.
     let usual =
         totals.get(totals.len() / 2).map_or(0.0, |median| (2.5 * median).min(totals[totals.len() - 1]));
     let top = usual.max(report.failures as f64) * 1.2;
     let title = format!("Stability of the {} model's total", verdict.model);
-    let mut chart = chart(area, &title, report, "Predicted total", top)?;
+    let mut chart = chart(area, &title, report, "Predicted total", top * 1.05)?;
     let allowed = periods.windows(2).filter_map(|pair| {
         let before = pair[0].predicted_total?;
         let [low, high] = [-1.0, 1.0].map(|sign| (before * (1.0 + sign * verdict.threshold)).min(top));
@@ -157,7 +156,7 @@ fn stability(area: &Area, report: &Report) -> Result<()> {
             (pair[0].effort, high),
         ])
     });
-    let label = format!("within {} of the period before", percent(verdict.threshold));
+    let label = format!("±{}", percent(verdict.threshold));
     shade(&mut chart, &label, allowed.collect(), FIT_COLOURS[0].mix(0.15))?;
     let place = |period: &Period| (period.effort, period.predicted_total.map_or(top, |total| total.min(top)));
     for run in periods.split(|period| period.predicted_total.is_none()) {
@@ -166,7 +165,7 @@ fn stability(area: &Area, report: &Report) -> Result<()> {
     let endless = periods.iter().filter(|period| period.predicted_total.is_none());
     chart
         .draw_series(endless.map(|period| Circle::new(place(period), 3, BLACK)))?
-        .label("no finite total")
+        .label("no total")
         .legend(|(x, y)| Circle::new((x + 10, y), 3, BLACK));
     let cross = EXCEEDED.stroke_width(2);
     chart
@@ -175,5 +174,6 @@ fn stability(area: &Area, report: &Report) -> Result<()> {
         )?
         .label("exceeded")
         .legend(move |(x, y)| Cross::new((x + 10, y), 5, cross));
-    legend(&mut chart)
+    // The stretch of the forecast is empty here, and the short labels fit in it.
+    legend(&mut chart, SeriesLabelPosition::UpperRight)
 }

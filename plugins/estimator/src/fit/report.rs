@@ -7,7 +7,7 @@ use orcas_sdk::assessment::estimate::StabilityState;
 use serde::Serialize;
 
 use super::{Arguments, Data};
-use crate::growth::forecast::Forecaster;
+use crate::growth::forecast::{self, Method};
 use crate::growth::goodness::{self, Goodness};
 use crate::growth::stability::{self, DEFAULT_THRESHOLD, Estimate, TREND};
 use crate::growth::{Bounds, Fit, Fitter, Layout, Model, Outcome, Series, Z95};
@@ -126,7 +126,7 @@ impl Report {
             threshold,
             period.filter(|_| data.dated).map_or("period", words::period),
         );
-        let ahead = Forecaster::new(series, chosen).and_then(|forecaster| forecaster.within(horizon));
+        let ahead = forecast::ahead(&fitter, chosen.map_or(Method::Blend, Method::Model), horizon, 1).pop();
         let mut warnings = data.warnings.clone();
         if horizon > series.effort {
             warnings.push(

@@ -154,7 +154,7 @@ fn intensity(report: &Report, fitted: &Fitted) -> String {
     // Rounding must not turn a small risk into a certainty.
     let chance = percent((fitted.reliability * 1000.0).floor().min(999.0) / 1000.0);
     format!(
-        "{} failures a {} (90% interval {}) by the {} model, which gives a {chance} chance of none in the next {}.",
+        "{} failures per {} (90% interval {}) by the {} model, which gives a {chance} chance of none in the next {}.",
         number(fitted.intensity),
         report.unit.unwrap_or("unit of effort"),
         range(report.verdict.intensity_interval),

@@ -18,6 +18,7 @@ pub struct Likelihood<'a> {
     /// Widths of intervals, as shares of the effort, each with its failures.
     widths: Vec<(f64, f64)>,
     cells: OnceCell<Vec<Cell>>,
+    mean_ln_time: OnceCell<f64>,
 }
 
 /// A point that has failures, on the shapes' axis. Each end comes with its logarithm.
@@ -46,13 +47,18 @@ impl<'a> Likelihood<'a> {
         }
         let layout_term = if series.layout == Layout::Times { n * series.effort.ln() } else { factorials };
         let constant = n * n.ln() - n - layout_term;
-        Self { series, constant, mean_start: starts / n / series.effort, widths, cells: OnceCell::new() }
+        let mean_start = starts / n / series.effort;
+        Self { series, constant, mean_start, widths, cells: OnceCell::new(), mean_ln_time: OnceCell::new() }
     }
 
     /// The log-likelihood, or minus infinity where it cannot be computed.
     pub fn of(&self, shape: &Shape) -> f64 {
         let sum = match (*shape, self.series.layout) {
             (Shape::LogLinear { slope }, _) => self.log_linear(shape, slope),
+            // Their log-density is linear in u and ln u, so the means stand for all the times.
+            (Shape::Power { .. } | Shape::Gamma { .. }, Layout::Times) => {
+                self.series.failures * shape.ln_density(self.mean_start, self.mean_ln_time())
+            }
             (_, Layout::Times) => {
                 self.cells().iter().map(|cell| cell.count * shape.ln_density(cell.to.0, cell.to.1)).sum()
             }
@@ -84,6 +90,11 @@ impl<'a> Likelihood<'a> {
             last = Some((cell.to.0, to));
         }
         sum
+    }
+
+    fn mean_ln_time(&self) -> f64 {
+        let sum = || self.cells().iter().map(|cell| cell.count * cell.to.1).sum::<f64>();
+        *self.mean_ln_time.get_or_init(|| sum() / self.series.failures)
     }
 
     fn cells(&self) -> &[Cell] {

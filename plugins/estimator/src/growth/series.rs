@@ -59,15 +59,6 @@ impl Series {
         Self::new(self.layout, self.points.iter().copied().take_while(|point| point.to <= effort), effort)
     }
 
-    /// The failures after `from`, taking those of an interval as spread evenly over it.
-    pub fn since(&self, from: f64) -> f64 {
-        let share = |point: &Point| {
-            if point.from >= from { 1.0 } else { (point.to - from) / (point.to - point.from) }
-        };
-        let later = self.points.iter().rev().take_while(|point| point.to > from);
-        later.fold(0.0, |sum, point| sum + point.count * share(point))
-    }
-
     /// The instants or intervals that have a failure.
     pub fn occupied(&self) -> usize {
         self.points.iter().filter(|point| point.count > 0.0).count()

@@ -7,8 +7,8 @@ use orcas_sdk::assessment::estimate::{
 
 use super::Project;
 use super::ruler::{days_before, days_between};
-use crate::growth::forecast::Forecaster;
-use crate::growth::stability::{self, DRIFT_PERIODS, Estimate, FEWEST_DEFECTS};
+use crate::growth::forecast::{self, Method};
+use crate::growth::stability::{self, DRIFT_PERIODS, Estimate, FEWEST_DEFECTS, TREND};
 use crate::growth::{Fit, Fitter, Layout, Model, Point, Series};
 use crate::words;
 
@@ -49,7 +49,7 @@ impl<'a> History<'a> {
         let series = series.map(|series| self.affordable(series));
         let fitter = series.as_ref().map(Fitter::new);
         let fitted = fitter.as_ref().and_then(|fitter| Some((fitter, fitter.fit(self.model())?)));
-        let band = series.as_ref().map_or(Vec::new(), |series| self.forecasts(series, detail.band));
+        let band = fitter.as_ref().map_or(Vec::new(), |fitter| self.forecasts(fitter, detail.band));
         let outlook = Outlook {
             start: Some(self.start),
             effort: self.effort(now),
@@ -175,18 +175,26 @@ impl<'a> History<'a> {
     }
 
     /// A forecast looks no further ahead than its history goes back.
-    fn forecasts(&self, series: &Series, count: usize) -> Vec<Forecast> {
+    fn forecasts(&self, fitter: &Fitter, count: usize) -> Vec<Forecast> {
         let Project { now, settings, ruler, .. } = self.project;
         let days = settings.forecast_days.min(days_between(self.start, *now).floor());
         let effort = ruler.effort(days_before(*now, days), *now);
-        let forecaster = Forecaster::new(series, settings.model).filter(|_| effort > 0.0 && days >= 1.0);
-        let at = |step: usize| {
-            let share = step as f64 / count as f64;
-            let ahead = forecaster.as_ref()?.within(effort * share)?;
-            let (days, effort) = (days * share, effort * share);
-            Some(Forecast { days, effort, defects: ahead.failures, low: ahead.low, high: ahead.high })
+        if effort <= 0.0 || days < 1.0 {
+            return Vec::new();
+        }
+        let dated = |ahead: forecast::Forecast| Forecast {
+            days: days * (ahead.effort / effort),
+            effort: ahead.effort,
+            defects: ahead.failures,
+            low: ahead.low,
+            high: ahead.high,
         };
-        (1..=count).map(at).collect::<Option<_>>().unwrap_or_default()
+        let is_falling = fitter.series().laplace().is_some_and(|laplace| laplace < -TREND);
+        let blend = if is_falling { Method::Blend } else { Method::Steady };
+        forecast::ahead(fitter, settings.model.map_or(blend, Method::Model), effort, count)
+            .into_iter()
+            .map(dated)
+            .collect()
     }
 
     fn curve(&self, fit: Option<Fit>, count: usize) -> Vec<CurvePoint> {

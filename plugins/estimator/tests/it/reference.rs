@@ -108,7 +108,6 @@ fn the_original_files_give_the_same_fits() {
         let report = fit_file(&shared(&format!("growth/originals/{file}")), flags).unwrap().json;
         let best =
             fits.iter().find(|row| row["dataset"] == dataset && row["model"] == "exponential").unwrap();
-        println!("{dataset}");
         assert_near(
             model(&report, "exponential")["log_likelihood"].as_f64(),
             number(best, "loglik").unwrap(),

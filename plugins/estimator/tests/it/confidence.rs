@@ -1,0 +1,56 @@
+//! The confidence verdict.
+
+use orcas_sdk::assessment::Assessment;
+use orcas_sdk::assessment::evidence::ConfidenceLevel::{High, Low, Medium};
+use orcas_sdk::assessment::evidence::{Confidence, Evidence};
+use orcas_sdk::{Context, Stage};
+use serde_json::{Value, json};
+
+use crate::given::{DECAYING, day, project, stage, weekly};
+
+fn judge(rules: Value, [requirements, triggers, structural]: [Option<f64>; 3], counts: &[u32]) -> Confidence {
+    let evidence = Evidence { requirements, triggers, structural, ..Evidence::default() };
+    let mut assessment = Assessment { evidence: Some(evidence), ..Assessment::default() };
+    let mut stage = stage(json!({"confidence": rules})).unwrap();
+    stage.assess(&project(weekly(counts)), &mut assessment, &mut Context::at(day(140.0))).unwrap();
+    assessment.confidence.unwrap()
+}
+
+#[test]
+fn the_case_study_is_medium_and_says_what_high_needs() {
+    let confidence = judge(json!({}), [Some(0.7), Some(12.5 / 15.0), Some(1.0)], &[8]);
+    assert_eq!(confidence.level, Medium);
+    assert_eq!(
+        confidence.reasons,
+        [
+            "Requirement coverage is 70%; high confidence needs 90%.",
+            "Trigger coverage is 83.3%; high confidence needs 90%.",
+            "There is too little data for a growth curve; high confidence needs a stable curve.",
+        ]
+    );
+}
+
+#[test]
+fn high_needs_a_stable_curve() {
+    assert_eq!(judge(json!({}), [Some(0.9); 3], &DECAYING).level, High);
+    assert_eq!(judge(json!({}), [Some(1.0); 3], &[5; 20]).level, Medium);
+}
+
+#[test]
+fn missing_evidence_never_raises_it() {
+    for missing in 0..3 {
+        let mut scores = [Some(1.0); 3];
+        scores[missing] = None;
+        let confidence = judge(json!({}), scores, &DECAYING);
+        assert_eq!((confidence.level, confidence.reasons.len()), (Low, 1));
+        assert!(confidence.reasons[0].contains("not measured"));
+    }
+}
+
+#[test]
+fn a_rule_can_be_changed_without_losing_the_others() {
+    let rules = json!({"medium": {"requirements": 0}, "high": {"requirements": 0}});
+    assert_eq!(judge(rules.clone(), [None, Some(0.8), Some(1.0)], &DECAYING).level, Medium);
+    let high = judge(rules, [None, Some(1.0), Some(1.0)], &DECAYING);
+    assert!(high.level == High && high.reasons[0].contains("waive"));
+}

@@ -142,9 +142,9 @@ impl Model {
             Self::Weibull => of_log(Standard::GumbelMin, bend.ln(), x.exp()),
             Self::Frechet => of_log(Standard::GumbelMax, bend.ln() - x, bend),
             Self::TruncatedNormal => truncated(Standard::Normal, -x.sinh() / bend.sqrt(), bend.sqrt()),
-            Self::InflectionS => truncated(Standard::Logistic, -bend.ln(), x.exp()),
+            Self::InflectionS => truncated(Standard::Logistic, -bend.ln(), x.exp().max(NEAREST)),
             Self::TruncatedGumbelMin => truncated(Standard::GumbelMin, x - bend.ln(), bend),
-            Self::TruncatedGumbelMax => truncated(Standard::GumbelMax, -bend.ln(), x.exp()),
+            Self::TruncatedGumbelMax => truncated(Standard::GumbelMax, -bend.ln(), x.exp().max(NEAREST)),
         }
     }
 }

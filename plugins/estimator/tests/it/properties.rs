@@ -80,10 +80,20 @@ fn assert_sound(table: &str) {
     }
 }
 
+/// `PROPTEST_CASES` asks for a longer run.
+fn config() -> Config {
+    let cases = std::env::var("PROPTEST_CASES").map_or(40, |cases| cases.parse().unwrap());
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        max_shrink_iters: 200,
+        ..Config::default()
+    }
+}
+
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(7), failure_persistence: None, max_shrink_iters: 200, ..Config::with_cases(
-        std::env::var("PROPTEST_CASES").map_or(40, |cases| cases.parse().unwrap())
-    ) })]
+    #![proptest_config(config())]
 
     #[test]
     fn the_unit_of_time_leaves_totals_alone(gaps in gaps(), rows in intervals(), exponent in -9.0..9.0_f64) {

@@ -120,11 +120,12 @@ fn simulate(dice: &mut Dice, total: usize, found: impl Fn(&mut Dice) -> f64) -> 
 
 #[test]
 fn simulated_data_give_back_their_parameters() {
+    type Parameters = &'static [(&'static str, f64)];
     type Draw = fn(&mut Dice) -> f64;
     fn exponential(dice: &mut Dice) -> f64 {
         dice.sample(Exp1)
     }
-    let cases: [(&str, Draw, &[(&str, f64)]); 6] = [
+    let cases: [(&str, Draw, Parameters); 6] = [
         ("exponential", |dice| 40.0 * exponential(dice), &[("rate", 0.025)]),
         ("delayed_s", |dice| dice.sample(Gamma::new(2.0, 25.0).unwrap()), &[("rate", 0.04)]),
         ("gamma", |dice| dice.sample(Gamma::new(4.0, 12.5).unwrap()), &[("shape", 4.0), ("rate", 0.08)]),

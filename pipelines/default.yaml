@@ -4,4 +4,5 @@ stages:
   - name: odc-classifier
   - name: trigger-coverage
   - name: estimator
+  - name: risk
   - name: alerting

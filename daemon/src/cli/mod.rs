@@ -1,6 +1,7 @@
 //! The commands. Results go to standard output, and logs and progress to standard error.
 
 mod alerts;
+mod backup;
 mod check;
 mod classify;
 mod defect_log;
@@ -82,6 +83,8 @@ enum Command {
     Fit(fit::Arguments),
     /// Solve fault trees, event trees and dynamic flowgraphs
     Risk(risk::Arguments),
+    /// Copy the database, even while the daemon runs
+    Backup(backup::Arguments),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -130,6 +133,7 @@ fn dispatch(command: Command, place: &Place) -> Result<ExitCode> {
         Command::Train(arguments) => train::run(arguments, place),
         Command::Fit(arguments) => fit::run(arguments, place),
         Command::Risk(arguments) => risk::run(arguments, place),
+        Command::Backup(arguments) => backup::run(arguments, place),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "orcas", &mut script);

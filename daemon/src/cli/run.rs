@@ -8,10 +8,10 @@ use anyhow::{Context, Result, bail, ensure};
 use tokio::signal::unix::{SignalKind, signal};
 
 use super::Place;
-use crate::config::{self, Origin, location, secrets};
-use crate::engine::{Engine, Inbox, Options, offline};
-use crate::host::registry::{self, Purpose};
-use crate::pipeline;
+use crate::config::{self, Loaded, Origin, location, secrets};
+use crate::engine::{Engine, Inbox, Options, Reloader, Remote, offline};
+use crate::host::registry;
+
 use crate::store::Store;
 use crate::store::lock::Lock;
 
@@ -48,12 +48,10 @@ fn parse_seconds(text: &str) -> Result<Duration> {
 pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
     ensure!(place.project.is_none(), "`run` watches every project of its pipeline; leave out --project");
     let origin = origin(&arguments, place)?;
-    let mut loaded = origin.load_with_projects()?;
-    if let Some(url) = &arguments.webhook {
-        secrets::remember(url, "the --webhook address");
-        registry::add_webhook(&mut loaded.config, url)?;
-    }
-    let pipelines = pipeline::build(loaded, Purpose::Everything)?;
+    let (from, webhook) = (origin.clone(), arguments.webhook);
+    let mut reloader =
+        Reloader::new(origin.config.clone(), Box::new(move || load(&from, webhook.as_deref())));
+    let pipelines = reloader.build()?;
 
     let database = match &place.db {
         Some(database) => database.clone(),
@@ -69,18 +67,28 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
         tracing::info!("Results are kept in {}.", store.path().display());
     }
 
-    let poll = arguments.poll.or(pipelines.config.poll_seconds.map(Duration::from_secs_f64));
-    let options = Options { clock: place.clock(), once: arguments.once, poll };
+    let options = Options { clock: place.clock(), once: arguments.once, poll: arguments.poll };
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let inbox = Inbox::new(runtime.handle().clone());
-    let stop = inbox.stopper();
-    let outcome =
-        runtime.block_on(supervise(move || Engine::new(store, lock, pipelines, options, inbox)?.run(), stop));
+    let remote = inbox.remote();
+    let outcome = runtime.block_on(supervise(
+        move || Engine::new(store, lock, pipelines, reloader, options, inbox)?.run(),
+        remote,
+    ));
     // A fetch or a poll that still waits on the network has stored nothing, and can be left.
     runtime.shutdown_background();
     // Half a catch-up must not pass for a whole one in a script.
     ensure!(outcome? || !arguments.once, "stopped before the end; run it again to go on from here");
     Ok(ExitCode::SUCCESS)
+}
+
+fn load(origin: &Origin, webhook: Option<&str>) -> Result<Loaded> {
+    let mut loaded = origin.load_with_projects()?;
+    if let Some(url) = webhook {
+        secrets::remember(url, "the --webhook address");
+        registry::add_webhook(&mut loaded.config, url)?;
+    }
+    Ok(loaded)
 }
 
 fn origin(arguments: &Arguments, place: &Place) -> Result<Origin> {
@@ -112,13 +120,18 @@ fn origin(arguments: &Arguments, place: &Place) -> Result<Origin> {
 }
 
 /// Runs the engine until it ends or a signal stops it, and says whether it ended by itself.
-async fn supervise(engine: impl FnOnce() -> Result<()> + Send + 'static, stop: impl Fn()) -> Result<bool> {
+async fn supervise(engine: impl FnOnce() -> Result<()> + Send + 'static, remote: Remote) -> Result<bool> {
     let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut hang_up = signal(SignalKind::hangup())?;
     let mut engine = tokio::task::spawn_blocking(engine);
     let mut is_stopping = false;
     loop {
         tokio::select! {
             outcome = &mut engine => return outcome?.map(|()| !is_stopping),
+            _ = hang_up.recv() => {
+                remote.reload();
+                continue;
+            }
             _ = terminate.recv() => {}
             _ = interrupt.recv() => {}
         }
@@ -127,6 +140,6 @@ async fn supervise(engine: impl FnOnce() -> Result<()> + Send + 'static, stop: i
             return Ok(false);
         }
         tracing::info!("Stopping.");
-        stop();
+        remote.stop();
     }
 }

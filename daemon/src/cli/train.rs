@@ -70,6 +70,7 @@ fn corrections(project: Project, place: &Place) -> Result<Vec<Example>> {
         label,
         group: project.settings.name.clone(),
         random: false,
+        unmeasured: false,
     };
     Ok(commits.into_iter().zip(labels).map(example).collect())
 }

@@ -7,6 +7,7 @@ pub mod location;
 mod mistakes;
 pub mod schema;
 pub mod secrets;
+pub mod stage;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -18,6 +19,7 @@ use orcas_sdk::Extra;
 use orcas_sdk::events::ReportKind;
 use schemars::JsonSchema;
 use serde::Deserialize;
+pub use stage::Stage;
 
 /// The name that commands look for in the current folder.
 pub const FILE_NAME: &str = "orcas.yaml";
@@ -103,17 +105,6 @@ impl Default for Releases {
     }
 }
 
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub struct Stage {
-    pub name: String,
-    /// The plugin's own name, where it differs from the stage's.
-    pub plugin: Option<String>,
-    /// A team's shared library. Without it, the plugin is a stock one.
-    pub library: Option<PathBuf>,
-    pub settings: Extra,
-}
-
 impl Project {
     /// The watched files and folders, each with what it is said to hold.
     pub fn folders(&self) -> impl Iterator<Item = (ReportKind, &Path)> {
@@ -130,12 +121,6 @@ impl Project {
 impl Tracker {
     pub fn name(&self) -> String {
         format!("{}:{}", self.kind, self.project)
-    }
-}
-
-impl Stage {
-    pub fn plugin(&self) -> &str {
-        self.plugin.as_deref().unwrap_or(&self.name)
     }
 }
 

@@ -16,14 +16,15 @@ pub enum News {
     FilesChanged,
     Attempted(Box<Attempt>),
     Fetched {
-        project: i64,
+        owner: u64,
         outcome: Result<()>,
     },
     Polled {
-        project: i64,
+        owner: u64,
         tracker: usize,
         outcome: Result<Polled>,
     },
+    Reload,
     Stop,
 }
 
@@ -34,19 +35,32 @@ pub struct Inbox {
     runtime: Handle,
 }
 
+/// Steers the loop from another thread.
+pub struct Remote {
+    sender: Sender<News>,
+    stopping: Arc<AtomicBool>,
+}
+
+impl Remote {
+    /// The loop stops after its present batch.
+    pub fn stop(&self) {
+        self.stopping.store(true, Ordering::Relaxed);
+        let _ = self.sender.send(News::Stop);
+    }
+
+    pub fn reload(&self) {
+        let _ = self.sender.send(News::Reload);
+    }
+}
+
 impl Inbox {
     pub fn new(runtime: Handle) -> Self {
         let (sender, receiver) = mpsc::channel();
         Self { sender, receiver, stopping: Arc::default(), runtime }
     }
 
-    /// A function that asks the loop to stop after its present batch.
-    pub fn stopper(&self) -> impl Fn() + Send + use<> {
-        let (stopping, sender) = (self.stopping.clone(), self.sender.clone());
-        move || {
-            stopping.store(true, Ordering::Relaxed);
-            let _ = sender.send(News::Stop);
-        }
+    pub fn remote(&self) -> Remote {
+        Remote { sender: self.sender(), stopping: self.stopping.clone() }
     }
 
     pub(super) fn is_stopping(&self) -> bool {

@@ -1,10 +1,12 @@
 //! The daemon's loop. One thread decides what to do next and is the database's only writer; whatever
 //! waits on the network runs beside it and reports back through the inbox.
 
+mod clock_watch;
 mod couriers;
 mod inbox;
 pub mod offline;
 mod project;
+mod reload;
 mod schedule;
 mod tasks;
 mod watcher;
@@ -13,8 +15,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
-pub use inbox::Inbox;
+pub use inbox::{Inbox, Remote};
+pub use reload::Reloader;
 
+use self::clock_watch::ClockWatch;
 use self::couriers::Couriers;
 use self::inbox::News;
 use self::project::Progress;
@@ -37,7 +41,7 @@ pub struct Options {
     pub clock: Clock,
     /// Catch up, deliver and stop.
     pub once: bool,
-    /// Look for changes this often, and use no file events.
+    /// Look for changes this often, and use no file events. It overrules the pipeline file.
     pub poll: Option<Duration>,
 }
 
@@ -46,6 +50,8 @@ pub struct Engine {
     lock: Lock,
     options: Options,
     pipelines: Pipelines,
+    reloader: Reloader,
+    clock_watch: ClockWatch,
     /// In the order of the pipeline's projects.
     progress: Vec<Progress>,
     schedule: Schedule,
@@ -62,12 +68,14 @@ impl Engine {
         store: Store,
         lock: Lock,
         pipelines: Pipelines,
+        reloader: Reloader,
         options: Options,
         inbox: Inbox,
     ) -> Result<Self> {
-        let watches = !options.once && options.poll.is_none();
         let mut engine = Self {
-            watcher: watches.then(|| Watcher::new(inbox.sender(), store.path())).flatten(),
+            watcher: None,
+            clock_watch: ClockWatch::new(),
+            reloader,
             outside_changes: store.outside_changes()?,
             couriers: Couriers::new(options.once),
             progress: Vec::new(),
@@ -80,29 +88,52 @@ impl Engine {
             inbox,
         };
         engine.store.end_back_offs()?;
-        engine.adopt_pipelines()?;
+        let ids = register(&engine.store, &engine.pipelines)?;
+        engine.start_projects(ids);
         Ok(engine)
     }
 
-    /// Starts every project afresh under the present pipelines.
-    fn adopt_pipelines(&mut self) -> Result<()> {
-        let projects = &self.pipelines.config.projects;
-        let ids = self.store.write(|| {
-            let ids = self.store.set_projects(projects.iter().map(|project| project.name.as_str()))?;
-            for ((settings, pipeline), id) in projects.iter().zip(&self.pipelines.by_project).zip(&ids) {
-                let store = self.store.project(*id);
-                store.clear_source_problems()?;
-                store.retry_failed_files()?;
-                repository::adopt_pipeline(Project { settings, pipeline, store })?;
-            }
-            Ok(ids)
-        })?;
-        self.progress = projects.iter().zip(ids).map(|(settings, id)| Progress::new(id, settings)).collect();
+    /// Looks at every source afresh, under the present pipelines.
+    fn start_projects(&mut self, ids: Vec<i64>) {
+        let announced: Vec<i64> = self
+            .progress
+            .iter()
+            .filter(|progress| progress.is_announced)
+            .map(|progress| progress.id)
+            .collect();
+        let start = |(settings, id)| Progress {
+            is_announced: announced.contains(&id),
+            ..Progress::new(id, settings)
+        };
+        self.progress = self.pipelines.config.projects.iter().zip(ids).map(start).collect();
         self.schedule = Schedule::default();
         for (project, progress) in self.progress.iter().enumerate() {
             progress.first_tasks().for_each(|task| self.schedule.within(project, task, Duration::ZERO));
         }
+        let watches = !self.options.once && self.poll_interval().is_none();
+        self.watcher = watches.then(|| Watcher::new(self.inbox.sender(), self.store.path())).flatten();
+    }
+
+    fn poll_interval(&self) -> Option<Duration> {
+        self.options.poll.or(self.pipelines.config.poll_seconds.map(Duration::from_secs_f64))
+    }
+
+    fn reload(&mut self) -> Result<()> {
+        let Ok(pipelines) = self.reloader.build() else {
+            // The assessment carries the reason, and logs it as a new problem.
+            self.assess_all();
+            return Ok(());
+        };
+        let ids = register(&self.store, &pipelines).inspect_err(|_| self.reloader.try_again())?;
+        self.pipelines = pipelines;
+        self.start_projects(ids);
+        tracing::info!("Reloaded the pipeline.");
         Ok(())
+    }
+
+    fn assess_all(&mut self) {
+        (0..self.progress.len())
+            .for_each(|project| self.schedule.within(project, Task::Assess, Duration::ZERO));
     }
 
     fn project(&self, index: usize) -> Project<'_> {
@@ -149,6 +180,8 @@ impl Engine {
             return Err(anyhow!(trouble));
         }
         self.set_trouble(Some(trouble));
+        // An assessment is a write, so it shows when the trouble is over.
+        self.schedule.within(0, Task::Assess, RETRY);
         retry(self);
         Ok(())
     }
@@ -165,6 +198,12 @@ impl Engine {
     }
 
     fn tick(&mut self) -> Result<()> {
+        if self.clock_watch.has_jumped() {
+            self.assess_all();
+        }
+        if !self.options.once && self.reloader.is_due() {
+            self.reload()?;
+        }
         // A person's correction comes in through the database.
         let outside_changes = self.store.outside_changes()?;
         if std::mem::replace(&mut self.outside_changes, outside_changes) != outside_changes {
@@ -192,8 +231,9 @@ impl Engine {
                 }
             }
             News::Attempted(attempt) => self.couriers.arrived(attempt),
-            News::Fetched { project, outcome } => self.fetched(project, &outcome)?,
-            News::Polled { project, tracker, outcome } => self.polled(project, tracker, &outcome)?,
+            News::Fetched { owner, outcome } => self.fetched(owner, &outcome)?,
+            News::Polled { owner, tracker, outcome } => self.polled(owner, tracker, &outcome)?,
+            News::Reload => self.reload()?,
             News::Stop => {}
         }
         Ok(())
@@ -223,4 +263,19 @@ fn project_of<'a>(
         pipeline: &pipelines.by_project[index],
         store: store.project(progress[index].id),
     }
+}
+
+/// Makes these the store's projects, queues what their stages must read again, and gives their ids.
+fn register(store: &Store, pipelines: &Pipelines) -> Result<Vec<i64>> {
+    let projects = &pipelines.config.projects;
+    store.write(|| {
+        let ids = store.set_projects(projects.iter().map(|project| project.name.as_str()))?;
+        for ((settings, pipeline), id) in projects.iter().zip(&pipelines.by_project).zip(&ids) {
+            let store = store.project(*id);
+            store.clear_source_problems()?;
+            store.retry_failed_files()?;
+            repository::adopt_pipeline(Project { settings, pipeline, store })?;
+        }
+        Ok(ids)
+    })
 }

@@ -1,6 +1,7 @@
 //! Where the loop stands with one project.
 
 use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use indicatif::ProgressBar;
@@ -9,9 +10,13 @@ use super::schedule::Task;
 use crate::config;
 use crate::defects::Issues;
 
+static SERIAL: AtomicU64 = AtomicU64::new(0);
+
 pub struct Progress {
     /// Its id in the store.
     pub id: i64,
+    /// Marks its background jobs, so that those of an earlier pipeline are not taken for its own.
+    pub serial: u64,
     pub started: Instant,
     /// What must be done before it is assessed. Half of the evidence would give a wrong number.
     pub catching_up: BTreeSet<Task>,
@@ -34,8 +39,9 @@ impl Progress {
         let polls = (0..settings.trackers.len()).map(Task::Poll);
         Self {
             id,
+            serial: SERIAL.fetch_add(1, Ordering::Relaxed),
             started: Instant::now(),
-            catching_up: polls.chain([Task::Folders]).chain(repository).collect(),
+            catching_up: polls.chain([Task::Folders, Task::Commits]).chain(repository).collect(),
             running: BTreeSet::new(),
             changed: None,
             is_announced: false,

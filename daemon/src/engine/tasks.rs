@@ -82,7 +82,7 @@ impl Engine {
         self.repeat(
             index,
             task,
-            self.options.poll.unwrap_or(if is_watched { RESCAN } else { RESCAN_UNWATCHED }),
+            self.poll_interval().unwrap_or(if is_watched { RESCAN } else { RESCAN_UNWATCHED }),
         );
     }
 
@@ -170,7 +170,9 @@ impl Engine {
         }
         let project = self.project(index);
         let mut gathered = self.store.read(|| evidence::gather(project, self.options.clock))?;
-        gathered.assessment.problems.extend(self.watcher.as_ref().and_then(|watcher| watcher.problem()));
+        let unwatched = self.watcher.as_ref().and_then(|watcher| watcher.problem());
+        let own_problems = [unwatched, self.reloader.failure.clone(), self.clock_watch.problem()];
+        gathered.assessment.problems.extend(own_problems.into_iter().flatten());
         let outgoing = project.pipeline.assess(&mut gathered.snapshot, &mut gathered.assessment);
         self.store.write(|| {
             gathered.save(project)?;
@@ -217,19 +219,21 @@ impl Engine {
         };
         let progress = &mut self.progress[index];
         if progress.running.insert(Task::Fetch) {
-            let project = progress.id;
+            let owner = progress.serial;
             self.inbox
-                .in_background(move || News::Fetched { project, outcome: git::mirror::fetch(&url, &folder) });
+                .in_background(move || News::Fetched { owner, outcome: git::mirror::fetch(&url, &folder) });
         }
     }
 
     /// The position of the project that is waiting for this job, if it still is.
-    fn returned(&mut self, id: i64, task: Task) -> Option<usize> {
-        self.progress.iter_mut().position(|progress| progress.id == id && progress.running.remove(&task))
+    fn returned(&mut self, owner: u64, task: Task) -> Option<usize> {
+        self.progress
+            .iter_mut()
+            .position(|progress| progress.serial == owner && progress.running.remove(&task))
     }
 
-    pub(super) fn fetched(&mut self, id: i64, outcome: &Result<()>) -> Result<()> {
-        let Some(index) = self.returned(id, Task::Fetch) else { return Ok(()) };
+    pub(super) fn fetched(&mut self, owner: u64, outcome: &Result<()>) -> Result<()> {
+        let Some(index) = self.returned(owner, Task::Fetch) else { return Ok(()) };
         let seconds = self.project(index).settings.fetch_seconds.unwrap_or(ASK_REMOTE_SECONDS);
         self.repeat(index, Task::Fetch, Duration::from_secs(seconds));
         self.continue_with(index, Task::Repository);
@@ -252,9 +256,9 @@ impl Engine {
             self.repeat(index, task, wait.min(REASSESS));
             self.finished(index, task, false);
         } else if self.progress[index].running.insert(task) {
-            let project = self.progress[index].id;
+            let owner = self.progress[index].serial;
             let job = move || News::Polled {
-                project,
+                owner,
                 tracker: position,
                 outcome: tracker::poll(&pipeline, settings, cursor, now),
             };
@@ -263,9 +267,9 @@ impl Engine {
         Ok(())
     }
 
-    pub(super) fn polled(&mut self, id: i64, position: usize, outcome: &Result<Polled>) -> Result<()> {
+    pub(super) fn polled(&mut self, owner: u64, position: usize, outcome: &Result<Polled>) -> Result<()> {
         let task = Task::Poll(position);
-        let Some(index) = self.returned(id, task) else { return Ok(()) };
+        let Some(index) = self.returned(owner, task) else { return Ok(()) };
         let seconds =
             self.project(index).settings.trackers[position].poll_seconds.unwrap_or(ASK_REMOTE_SECONDS);
         self.repeat(index, task, Duration::from_secs(seconds));

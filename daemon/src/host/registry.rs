@@ -46,8 +46,10 @@ macro_rules! stock {
 const STOCK: &[Stock] = &[
     stock!("ingest", orcas_ingest, [Read, Classify]),
     stock!("odc-classifier", orcas_odc_classifier, [Classify]),
+    stock!("llm-classifier", orcas_llm_classifier, [Classify]),
     stock!("trigger-coverage", orcas_trigger_coverage, [Assess]),
     stock!("estimator", orcas_estimator, [Assess, Fit]),
+    stock!("risk", orcas_risk, [Assess, Risk]),
     stock!("alerting", orcas_alerting, [Alert]),
 ];
 

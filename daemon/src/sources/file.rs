@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::fs::{self, Metadata};
 use std::io::Read;
-use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
@@ -15,7 +14,7 @@ use orcas_sdk::events::{Event, File, Report, ReportKind};
 use orcas_sdk::evidence::CoverageReport;
 
 use super::test_run::TestRun;
-use super::{Project, problem};
+use super::{Project, problem, stamp};
 use crate::store::files::SeenFile;
 use crate::store::{self, TestIndex};
 use crate::{clock, digest};
@@ -58,18 +57,6 @@ impl Found {
     fn hash(&self, length: u64) -> std::io::Result<String> {
         digest::of_stream(fs::File::open(&self.path)?.take(length))
     }
-}
-
-/// The time of the inode's last change shows a copy that kept its size and date.
-fn stamp(metadata: &Metadata) -> String {
-    format!(
-        "{} {}.{} {}.{}",
-        metadata.len(),
-        metadata.mtime(),
-        metadata.mtime_nsec(),
-        metadata.ctime(),
-        metadata.ctime_nsec()
-    )
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -7,6 +7,8 @@ pub mod repository;
 mod test_run;
 pub mod tracker;
 
+use std::fs::Metadata;
+use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 
 use orcas_sdk::assessment::{Problem, ProblemKind};
@@ -43,4 +45,16 @@ impl Project<'_> {
 
 pub fn problem(kind: ProblemKind, source: impl Into<String>, message: impl AsRef<str>) -> Problem {
     Problem { kind, source: source.into(), message: secrets::hide(message.as_ref()) }
+}
+
+/// Changes whenever a file is written. The inode's own time shows a copy that kept its size and date.
+pub fn stamp(metadata: &Metadata) -> String {
+    format!(
+        "{} {}.{} {}.{}",
+        metadata.len(),
+        metadata.mtime(),
+        metadata.mtime_nsec(),
+        metadata.ctime(),
+        metadata.ctime_nsec()
+    )
 }

@@ -85,6 +85,11 @@ impl Store {
         outcome
     }
 
+    /// Writes a consistent copy into an empty file. A plain copy would miss what is in the log.
+    pub fn copy_to(&self, file: &Path) -> Result<()> {
+        self.execute("VACUUM INTO ?", [std::path::absolute(file)?.to_string_lossy()]).map(drop)
+    }
+
     /// Changes whenever another connection has written.
     pub fn outside_changes(&self) -> Result<i64> {
         Ok(self.one("PRAGMA data_version", [], |row| row.get(0))?.unwrap_or(0))

@@ -67,7 +67,8 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
         tracing::info!("Results are kept in {}.", store.path().display());
     }
 
-    let options = Options { clock: place.clock(), once: arguments.once, poll: arguments.poll };
+    let options =
+        Options { clock: place.clock(), once: arguments.once, poll: arguments.poll, dashboard: None };
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let inbox = Inbox::new(runtime.handle().clone());
     let remote = inbox.remote();

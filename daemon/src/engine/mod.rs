@@ -36,13 +36,15 @@ const TICK: Duration = Duration::from_millis(250);
 /// The wait before work that the database refused is tried again.
 const RETRY: Duration = Duration::from_secs(2);
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Options {
     pub clock: Clock,
     /// Catch up, deliver and stop.
     pub once: bool,
     /// Look for changes this often, and use no file events. It overrules the pipeline file.
     pub poll: Option<Duration>,
+    /// The address of the dashboard, such as `http://127.0.0.1:7878`, where one is served.
+    pub dashboard: Option<String>,
 }
 
 pub struct Engine {

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use orcas_sdk::assessment::{Assessment, ProblemKind};
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::inbox::News;
 use super::schedule::Task;
@@ -173,6 +174,9 @@ impl Engine {
         let unwatched = self.watcher.as_ref().and_then(|watcher| watcher.problem());
         let own_problems = [unwatched, self.reloader.failure.clone(), self.clock_watch.problem()];
         gathered.assessment.problems.extend(own_problems.into_iter().flatten());
+        let name = utf8_percent_encode(&project.settings.name, NON_ALPHANUMERIC);
+        gathered.snapshot.link =
+            self.options.dashboard.as_ref().map(|address| format!("{address}/projects/{name}"));
         let outgoing = project.pipeline.assess(&mut gathered.snapshot, &mut gathered.assessment);
         self.store.write(|| {
             gathered.save(project)?;

@@ -101,6 +101,11 @@ impl<'a> Linker<'a> {
             for fingerprint in &commit.facts.fingerprints {
                 self.sets.union(position, *by_fingerprint.entry(fingerprint).or_insert(position));
             }
+            // A commit that only a person calls a fix has no patch on record to know its copies by.
+            if !counts_as_fix(commit) {
+                self.sets
+                    .union(position, *by_fingerprint.entry(&commit.facts.authorship).or_insert(position));
+            }
             // A second try at a fix that was reverted.
             if let Some(first_try) = undone_by_subject.remove(commit.facts.subject.as_str()) {
                 self.sets.union(position, first_try);

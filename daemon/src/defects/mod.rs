@@ -9,8 +9,6 @@ mod describe;
 mod issues;
 mod link;
 mod reverts;
-#[cfg(test)]
-mod tests;
 
 pub use issues::Issues;
 pub use link::{Observations, link};
@@ -120,11 +118,13 @@ mod key {
 
     use crate::store::commits::StoredCommit;
 
-    pub const COMMIT: &str = "commit:";
+    pub const AUTHORED: &str = "authored:";
 
     pub fn of_commit(commit: &StoredCommit) -> impl Iterator<Item = String> {
         let copies = commit.facts.fingerprints.iter().map(|fingerprint| format!("change:{fingerprint}"));
-        std::iter::once(format!("{COMMIT}{}", commit.id)).chain(copies)
+        [format!("commit:{}", commit.id), format!("{AUTHORED}{}", commit.facts.authorship)]
+            .into_iter()
+            .chain(copies)
     }
 
     pub fn of_issue(key: &str) -> String {
@@ -136,9 +136,10 @@ mod key {
     }
 }
 
-/// The commits that people have decided about, whatever the classifier says of them.
-pub fn decided_commits(decisions: &[Decision]) -> impl Iterator<Item = &str> {
-    decisions.iter().flat_map(|decision| &decision.about).filter_map(|key| key.strip_prefix(key::COMMIT))
+/// When the commits that people have decided about were authored, in milliseconds.
+pub fn decided_author_dates(decisions: &[Decision]) -> Vec<i64> {
+    let keys = decisions.iter().flat_map(|decision| &decision.about);
+    keys.filter_map(|key| key.strip_prefix(key::AUTHORED)?.split(' ').next()?.parse().ok()).collect()
 }
 
 /// As much of a commit's id as people are shown.

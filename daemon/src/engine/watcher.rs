@@ -27,8 +27,10 @@ type Identity = (u64, Option<SystemTime>);
 
 #[derive(Default)]
 struct Shared {
-    /// Who cares about changes to a path, or to what is directly in it.
-    interests: HashMap<PathBuf, BTreeSet<Interest>>,
+    /// Who cares about what is directly in a folder.
+    contents: HashMap<PathBuf, BTreeSet<Interest>>,
+    /// Who cares about a path itself.
+    entries: HashMap<PathBuf, BTreeSet<Interest>>,
     watched: HashMap<PathBuf, Identity>,
     changed: BTreeSet<Interest>,
 }
@@ -64,36 +66,35 @@ impl Watcher {
         Some(Self { events: events.ok()?, shared, failure: None })
     }
 
-    /// Watches a folder or a file. For one that is not there, it watches for its arrival.
+    /// Watches a folder or a file, and the way to it: any folder above may come, go or be renamed.
     pub fn watch(&mut self, path: &Path, interest: Interest) {
-        let mut child: Option<&Path> = None;
-        for place in path.ancestors() {
-            if let Ok(metadata) =
-                place.metadata().map_err(drop).and_then(|found| found.is_dir().then_some(found).ok_or(()))
-            {
-                lock(&self.shared)
-                    .interests
-                    .entry(child.unwrap_or(place).to_owned())
-                    .or_default()
-                    .insert(interest);
-                self.register(place, (metadata.ino(), metadata.created().ok()));
-                // It may have appeared between the look and the watch.
-                if child.is_some_and(Path::is_dir) {
-                    self.watch(path, interest);
-                }
-                return;
+        lock(&self.shared).contents.entry(path.to_owned()).or_default().insert(interest);
+        let mut missing = false;
+        let mut place = path;
+        while let Some(parent) = place.parent() {
+            let is_new = lock(&self.shared).entries.entry(place.to_owned()).or_default().insert(interest);
+            match self.register(parent) {
+                None => missing = true,
+                // What was missing may have appeared before the watch above it was in place.
+                Some(true) if missing => return self.watch(path, interest),
+                Some(false) if !is_new => break,
+                Some(_) => missing = false,
             }
-            child = Some(place);
+            place = parent;
         }
+        self.register(path);
     }
 
-    fn register(&mut self, folder: &Path, identity: Identity) {
+    /// Says whether the watch is new, or `None` where there is no folder to watch.
+    fn register(&mut self, folder: &Path) -> Option<bool> {
+        let metadata = folder.metadata().ok().filter(|metadata| metadata.is_dir())?;
+        let identity = (metadata.ino(), metadata.created().ok());
         if lock(&self.shared).watched.insert(folder.to_owned(), identity) == Some(identity) {
-            return;
+            return Some(false);
         }
         // The lock is not held here: these calls wait for the thread that delivers events.
         let _ = self.events.unwatch(folder);
-        let Err(error) = self.events.watch(folder, RecursiveMode::NonRecursive) else { return };
+        let Err(error) = self.events.watch(folder, RecursiveMode::NonRecursive) else { return Some(true) };
         lock(&self.shared).watched.remove(folder);
         if matches!(error.kind, ErrorKind::MaxFilesWatch) {
             let message =
@@ -101,6 +102,7 @@ impl Watcher {
             self.failure
                 .get_or_insert_with(|| problem(ProblemKind::Warning, folder.to_string_lossy(), message));
         }
+        None
     }
 
     pub fn take_changes(&mut self) -> BTreeSet<Interest> {
@@ -121,16 +123,20 @@ impl Shared {
     fn note(&mut self, event: notify::Result<Event>, database: &Path) {
         let Some(event) = event.ok().filter(|event| !event.need_rescan()) else {
             // Events were lost, so anything may have changed.
-            self.changed.extend(self.interests.values().flatten());
+            self.changed.extend(self.contents.values().flatten());
             return;
         };
         for path in event.paths.iter().filter(|path| !store::is_beside(database, path)) {
-            for place in path.ancestors().take(2) {
-                self.changed.extend(self.interests.get(place).into_iter().flatten());
-            }
-            let is_gone = matches!(event.kind, EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_)));
-            if is_gone && self.watched.remove(path).is_some() {
-                self.interests.remove(path);
+            let in_folder = path.parent().and_then(|folder| self.contents.get(folder));
+            self.changed.extend(in_folder.into_iter().chain(self.entries.get(path)).flatten());
+            let is_moved = matches!(event.kind, EventKind::Modify(ModifyKind::Name(_)));
+            if (is_moved || event.kind.is_remove()) && self.watched.remove(path).is_some() {
+                // The watches inside a folder end when it moves, with no events of their own.
+                if is_moved {
+                    self.watched.retain(|folder, _| !folder.starts_with(path));
+                }
+                self.contents.remove(path);
+                self.entries.remove(path);
             }
         }
     }

@@ -68,8 +68,10 @@ pub fn gather(project: Project, clock: Clock) -> Result<Gathered> {
     records.retain(|record| since.is_none_or(|since| record.defect.found >= since));
 
     let releases = releases::latest(&tags, &settings.releases, now)?;
-    let releases: Vec<_> =
-        releases.into_iter().filter(|tag| since.is_none_or(|since| tag.time >= since)).collect();
+    let releases: Vec<_> = releases
+        .into_iter()
+        .filter(|tag| since.is_none_or(|since| tag.time.timestamp() >= since.timestamp()))
+        .collect();
     let shipped = scope::assign_releases(project, &releases, &mut records)?;
     let components = scope::assign_components(settings, &mut records)?;
     let counted = records.iter().filter(|record| record.state != State::Dismissed);

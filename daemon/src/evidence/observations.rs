@@ -7,7 +7,7 @@ use orcas_sdk::events::{Issue, IssueState};
 use super::dates::Dates;
 use super::{some_of, warning};
 use crate::defects::breakages::Breakage;
-use crate::defects::{Issues, Observations, decided_commits};
+use crate::defects::{Issues, Observations, decided_author_dates};
 use crate::store::ProjectStore;
 use crate::store::commits::StoredCommit;
 
@@ -32,8 +32,10 @@ pub fn load(
     for name in issues.defect_names() {
         commits.extend(store.unsighted_commits_naming(name)?);
     }
-    let logged = issues.all.iter().flat_map(|issue| &issue.fixed_by).map(String::as_str);
-    for id in logged.chain(decided_commits(&decisions)) {
+    if !decisions.is_empty() {
+        commits.extend(store.commits_authored_at(&decided_author_dates(&decisions))?);
+    }
+    for id in issues.all.iter().flat_map(|issue| &issue.fixed_by) {
         commits.extend(store.find_commit(id)?);
     }
     let commits = commits.into_iter().filter_map(|commit| commit_in_view(commit, dates)).collect();

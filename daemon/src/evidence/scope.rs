@@ -31,10 +31,11 @@ pub struct Shipped {
 
 pub fn since(project: Project, tags: &[Tag], problems: &mut Vec<Problem>) -> Option<Time> {
     let since = project.settings.since.as_deref()?;
+    // The tagged commit is in the tag, and not after it.
     let time = tags
         .iter()
         .find(|tag| tag.name == since)
-        .map(|tag| tag.time)
+        .map(|tag| tag.time + TimeDelta::milliseconds(1))
         .or_else(|| clock::parse_start(since).ok());
     if time.is_none() {
         let nearest = schema::suggest(since, tags.iter().rev().take(10).map(|tag| tag.name.as_str()));

@@ -144,7 +144,13 @@ fn facts(read: ReadCommit) -> (Facts, Option<String>) {
         *chance = (*chance * 1e4).round() / 1e4;
     }
     let subject = commit.subject();
+    let paths = commit.files.iter().map(|file| file.path.as_str());
     let facts = Facts {
+        authorship: format!(
+            "{} {}",
+            commit.authored.timestamp_millis(),
+            digest::short(paths.chain([subject]))
+        ),
         subject: subject[..subject.floor_char_boundary(300)].to_owned(),
         fingerprints: fingerprints(&commit, &verdict),
         references: commit.references,

@@ -32,6 +32,9 @@ pub struct Facts {
     /// Two commits that share one of these are copies of one change.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub fingerprints: Vec<String>,
+    /// Its author date in milliseconds, and a hash of its subject and paths. A rebase keeps these,
+    /// and no classifier has a say in them.
+    pub authorship: String,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -141,6 +144,13 @@ impl ProjectStore<'_> {
                    CROSS JOIN commits ON commits.project = named.project AND id = commit_id
                    WHERE named.project = ? AND issue = ? AND NOT sighting AND facts IS NOT NULL";
         self.store.all(sql, (self.id, issue), stored_commit)
+    }
+
+    /// The commits that were authored at any of these times, in milliseconds.
+    pub fn commits_authored_at(self, times: &[i64]) -> Result<Vec<StoredCommit>> {
+        let sql = "SELECT id, authored, committed, facts FROM commits INDEXED BY commits_by_time
+                   WHERE project = ? AND authored IN (SELECT value FROM json_each(?)) AND facts IS NOT NULL";
+        self.store.all(sql, (self.id, Json(times)), stored_commit)
     }
 
     /// The commit whose id starts like this, if there is just one.

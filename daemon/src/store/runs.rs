@@ -111,7 +111,7 @@ impl ProjectStore<'_> {
 
     /// A test that goes on failing with the same words adds nothing.
     pub fn save_failure_message(self, test: u32, message: &str, time: Time) -> Result<()> {
-        let sql = "INSERT OR IGNORE INTO failure_messages SELECT ?1, ?2, ?3, ?4 WHERE ?3 IS NOT
+        let sql = "INSERT OR IGNORE INTO failure_messages SELECT ?1, ?2, ?4, ?3 WHERE ?3 IS NOT
                    (SELECT message FROM failure_messages WHERE project = ?1 AND test = ?2 AND time <= ?4 ORDER BY time DESC LIMIT 1)";
         self.store.execute(sql, (self.id, test, message, time.timestamp_millis())).map(drop)
     }

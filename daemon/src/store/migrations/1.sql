@@ -111,8 +111,8 @@ CREATE INDEX runs_by_time ON runs (project, time);
 CREATE TABLE failure_messages (
     project INTEGER NOT NULL,
     test INTEGER NOT NULL,
-    message TEXT NOT NULL,
     time INTEGER NOT NULL,
+    message TEXT NOT NULL,
     PRIMARY KEY (project, test, time)
 ) WITHOUT ROWID;
 

@@ -1,16 +1,28 @@
 //! `cargo bench [PART...]` measures the release build beside its yardsticks, and prints a table.
 
+mod catching_up;
 mod growth;
+mod history;
 mod measure;
 mod reading;
 mod risk;
+mod running;
 
 use measure::Results;
 
 type Part = fn(&mut Results);
 
-const PARTS: &[(&str, Part)] =
-    &[("reading", reading::measure), ("growth", growth::measure), ("risk", risk::measure)];
+const PARTS: &[(&str, Part)] = &[
+    ("commits", catching_up::commits),
+    ("reading", reading::measure),
+    ("storing", catching_up::report),
+    ("reacting", running::reacting),
+    ("alerting", running::alerting),
+    ("idling", running::idling),
+    ("soak", running::soak),
+    ("growth", growth::measure),
+    ("risk", risk::measure),
+];
 
 fn main() {
     let wanted: Vec<String> =

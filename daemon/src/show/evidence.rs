@@ -1,23 +1,88 @@
-//! Coverage and confidence in `orcas status`.
+//! Coverage, confidence and what to test next in `orcas status`.
 
 use orcas_sdk::assessment::Assessment;
+use orcas_sdk::assessment::evidence::{Basis, Evidence, Grade, Level, Support};
 
-use super::{Lines, percent, word};
+use super::{Lines, count, word};
+
+const MOST_GAPS: usize = 4;
 
 pub fn add_lines(assessment: &Assessment, lines: &mut Lines) {
-    if let Some(evidence) = &assessment.evidence {
-        let scores = [
-            ("requirements", evidence.requirements),
-            ("triggers", evidence.triggers),
-            ("structural", evidence.structural),
-        ];
-        let scores: Vec<String> = scores
-            .into_iter()
-            .filter_map(|(name, score)| Some(format!("{name} {}", percent(score?))))
-            .collect();
-        lines.add_all("Coverage", (!scores.is_empty()).then(|| scores.join(", ")));
+    let evidence = assessment.evidence.as_ref();
+    if let Some(evidence) = evidence {
+        lines.add_all(
+            "Coverage",
+            [requirements(evidence), triggers(evidence), structure(evidence)].into_iter().flatten(),
+        );
     }
     if let Some(confidence) = &assessment.confidence {
-        lines.add("Confidence", format!("{}: {}", word(&confidence.level), confidence.reasons.join("; ")));
+        lines.add("Confidence", format!("{}. {}", word(&confidence.level), confidence.reasons.join(" ")));
     }
+    if let Some(evidence) = evidence {
+        let more = evidence.gaps.checked_sub(MOST_GAPS as u64).filter(|more| *more > 0);
+        let gaps = evidence.next.iter().take(MOST_GAPS).map(|gap| gap.text.clone());
+        lines.add_all(
+            "Test next",
+            gaps.chain(more.map(|more| format!("and {more} more; see `orcas status --json`"))),
+        );
+    }
+}
+
+/// Rounded down, so that 100% means all of it.
+fn share(fraction: f64) -> String {
+    format!("{}%", (fraction * 1000.0 + 1e-6).floor() / 10.0)
+}
+
+fn requirements(evidence: &Evidence) -> Option<String> {
+    let supports: Vec<_> = evidence.traceability.iter().map(|trace| &trace.support).collect();
+    Some(format!("requirements {} ({}){}", share(evidence.requirements?), score(&supports), marks(&supports)))
+}
+
+fn triggers(evidence: &Evidence) -> Option<String> {
+    let of = |level: Option<Level>| -> Vec<_> {
+        let cells = evidence.cells.iter().filter(|cell| level.is_none_or(|level| cell.level == level));
+        cells.map(|cell| &cell.support).collect()
+    };
+    let (all, levels) = (of(None), Level::ALL.map(|level| format!("{level} {}", score(&of(Some(level))))));
+    Some(format!(
+        "triggers {} ({}: {}){}",
+        share(evidence.triggers?),
+        score(&all),
+        levels.join(", "),
+        marks(&all)
+    ))
+}
+
+fn structure(evidence: &Evidence) -> Option<String> {
+    let mut text = format!("structural {}", share(evidence.structural?));
+    let Some(structure) = &evidence.structure else { return Some(text) };
+    let measured = structure.measures.iter().find(|measured| measured.measure == structure.measure)?;
+    text += &format!(" ({}, {} of {})", measured.measure, measured.covered, measured.total);
+    if measured.reach < 1.0 {
+        text += &format!("; measured on {} of the lines", share(measured.reach));
+    }
+    if !structure.exclusions.is_empty() {
+        let excluded = structure.exclusions.iter().map(|exclusion| exclusion.excluded_lines).sum();
+        text += &format!("; {} excluded", count(excluded, "line"));
+    }
+    Some(text)
+}
+
+fn score(supports: &[&Support]) -> String {
+    let scores = || supports.iter().filter_map(|support| support.score);
+    format!("{} of {}", scores().fold(0.0, |sum, score| sum + score), scores().count())
+}
+
+/// Whatever makes a score weaker than it looks.
+fn marks(supports: &[&Support]) -> String {
+    let mark = |name: &str, applies: fn(&Support) -> bool| {
+        let number = supports.iter().filter(|support| applies(support)).count();
+        if number > 0 { format!("; {number} {name}") } else { String::new() }
+    };
+    mark("inferred", |support| support.basis == Some(Basis::Inferred))
+        + &mark("recorded", |support| {
+            support.basis == Some(Basis::Recorded) && support.grade != Grade::Waived
+        })
+        + &mark("waived", |support| support.grade == Grade::Waived)
+        + &mark("with failing tests", |support| support.failing > 0)
 }

@@ -1,0 +1,215 @@
+//! The paper's case study, and the tags of real test runners.
+
+use std::process::Command;
+
+use orcas_tests::{Commit, Sandbox, at, build, junit, workspace};
+use serde_json::{Value, json};
+
+fn each(list: &Value) -> impl Iterator<Item = &Value> {
+    list.as_array().expect("a list").iter()
+}
+
+#[test]
+fn the_smart_sensor_gives_the_papers_results() {
+    let sandbox = Sandbox::new();
+    let config = workspace("pipelines/smart-sensor/orcas.yaml");
+    let text = sandbox.run(&["run", "--once", "--config", config.to_str().unwrap()]);
+    let status = sandbox.status();
+    assert_eq!(status["problems"], json!([]));
+    assert_eq!(status["defects"]["by_class"], json!({"algorithm": 2, "checking": 6}));
+    assert_eq!(status["tests"]["distinct"], 10_687);
+
+    let figure = &status["failure_probability"];
+    let printed = |value: &Value| value.as_f64().map_or("none".into(), |value| format!("{value:.3e}"));
+    assert_eq!((&figure["method"], &figure["per"]), (&json!("bounded"), &json!("hour")));
+    assert_eq!(printed(&figure["total"]), "5.854e-4");
+    assert_eq!(
+        ["A", "B", "C", "D"].map(|mode| printed(&figure["modes"][mode])),
+        ["2.620e-4", "none", "2.092e-4", "1.142e-4"]
+    );
+
+    let evidence = &status["evidence"];
+    let ratios =
+        ["requirements", "triggers", "structural", "completeness"].map(|name| printed(&evidence[name]));
+    assert_eq!(ratios, ["7.000e-1", "8.333e-1", "1.000e0", "7.667e-1"]);
+    let scores =
+        |rows: &str| each(&evidence[rows]).map(|row| row["score"].as_f64().unwrap()).collect::<Vec<_>>();
+    assert_eq!(scores("traceability"), [0.5, 0.5, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.5, 0.5]);
+    assert_eq!(scores("cells"), [[1.0; 10].as_slice(), &[0.5, 1.0, 1.0, 0.0, 0.0]].concat());
+    assert_eq!(each(&evidence["finds"]).flat_map(|row| each(&row["defects"])).count(), 8);
+
+    let gaps =
+        ["REQ-3 has no test", "no system test covers configuration", "no system test covers workload/stress"];
+    let missing = each(&evidence["next"]).filter(|gap| gap["kind"] == "missing");
+    assert_eq!(missing.map(|gap| &gap["text"]).collect::<Vec<_>>(), gaps);
+    for expected in gaps.into_iter().chain(["requirements 70%", "12.5 of 15", "MC/DC"]) {
+        assert!(text.contains(expected), "{expected} is not in\n{text}");
+    }
+}
+
+#[test]
+fn the_smart_sensors_reports_are_those_that_its_script_writes() {
+    let (folder, example) = (tempfile::tempdir().unwrap(), workspace("pipelines/smart-sensor"));
+    output(Command::new("sh").arg(example.join("make-results.sh")).arg(folder.path()));
+    for name in ["made-up-tests.xml.gz", "made-up-coverage.info.gz"] {
+        let [made, kept] = [folder.path(), &example.join("results")]
+            .map(|folder| output(Command::new("gzip").arg("-dc").arg(folder.join(name))));
+        assert!(made == kept, "{name} differs; run make-results.sh");
+    }
+}
+
+fn output(command: &mut Command) -> Vec<u8> {
+    let output = command.output().expect("the program is installed");
+    let said = [output.stdout.as_slice(), &output.stderr].concat();
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&said));
+    output.stdout
+}
+
+/// Assesses the reports in `results` against four requirements.
+fn assess(sandbox: &Sandbox, results: &str) -> Value {
+    sandbox.write("requirements.csv", "id,title\nREQ-1,Pump\nREQ-2,Stop\nREQ-3,Log\nREQ-4,Alarm\n");
+    sandbox.assess(&["--tests", results, "--requirements", "requirements.csv"])
+}
+
+/// Each requirement and cell that has evidence, with its score and what that rests on.
+fn filled(status: &Value) -> Vec<String> {
+    let rows = each(&status["evidence"]["traceability"]).chain(each(&status["evidence"]["cells"]));
+    let line = |row: &Value| {
+        let words = ["id", "level", "trigger", "basis"].map(|key| row[key].as_str());
+        format!("{} {}", words.into_iter().flatten().collect::<Vec<_>>().join(" "), row["score"])
+    };
+    rows.filter(|row| row["score"] != 0.0).map(line).collect()
+}
+
+#[test]
+fn a_defect_takes_the_trigger_of_the_test_that_found_it() {
+    let sandbox = Sandbox::new();
+    for (day, test) in [(1, "odc_workload_floods"), (2, "!odc_workload_floods"), (3, "odc_workload_floods")] {
+        sandbox.write(
+            &format!("results/{day}.xml"),
+            junit(Some(at(&format!("2026-03-0{day}"))), &[test, "primes"]),
+        );
+    }
+    sandbox.repository("pump").commit_all([
+        Commit::feature(at("2026-02-27"), 1),
+        Commit::feature(at("2026-03-01T18:00:00Z"), 2),
+        Commit::fix(at("2026-03-02T18:00:00Z"), 1),
+    ]);
+    let finds = &sandbox.assess(&["pump", "--tests", "results"])["evidence"]["finds"];
+    assert_eq!(
+        json!([finds[0]["trigger"], finds[0]["by_class"], finds[1]]),
+        json!(["workload", {"checking": 1.0}, null])
+    );
+}
+
+const PYTEST: &str = r#"
+from collections.abc import Callable
+
+import pytest
+
+pytestmark = pytest.mark.level("subsystem")
+
+
+@pytest.mark.trigger("variation", "sequence")
+@pytest.mark.requirement("REQ-1")
+@pytest.mark.parametrize("rate", [0, 9])
+def test_rates(rate: int) -> None:
+    assert rate < 10
+
+
+@pytest.mark.level("system")
+@pytest.mark.trigger("recovery")
+def test_req_2_stops_when_blocked() -> None:
+    pytest.fail("still pumping")
+
+
+@pytest.mark.skip
+@pytest.mark.trigger("interaction")
+@pytest.mark.requirement("REQ-3")
+def test_logs() -> None:
+    pass
+
+
+def test_alarm(record_property: Callable[[str, object], None]) -> None:
+    record_property("indirect_requirement", "REQ-4")
+    record_property("requirement", "REQ-9")
+"#;
+
+#[test]
+#[ignore = "needs Debian's python3-pytest"]
+fn pytest_markers_fill_the_right_cells() {
+    let sandbox = Sandbox::new();
+    // The hook is taken from the manual, so that the manual is what is tested.
+    let manual = std::fs::read_to_string(workspace("docs/evidence.md")).unwrap();
+    sandbox.write("conftest.py", manual.split("```python\n").nth(1).unwrap().split("```").next().unwrap());
+    sandbox.write("test_pump.py", PYTEST);
+    let arguments = ["-m", "pytest", "--strict-markers", "--junitxml=results/pytest.xml"];
+    let run =
+        Command::new("/usr/bin/python3").args(arguments).current_dir(sandbox.path("")).output().unwrap();
+    assert!(String::from_utf8_lossy(&run.stdout).contains("1 failed, 3 passed, 1 skipped"), "{run:?}");
+
+    let status = assess(&sandbox, "results");
+    let expected = [
+        "REQ-1 declared 1.0",
+        "REQ-2 declared 1.0",
+        "REQ-4 declared 0.5",
+        "subsystem simple_path inferred 0.5",
+        "subsystem coverage inferred 0.5",
+        "subsystem variation declared 1.0",
+        "subsystem sequence declared 1.0",
+        "system recovery declared 1.0",
+    ];
+    assert_eq!(filled(&status), expected);
+    assert_eq!(
+        status["evidence"]["next"][0]["text"],
+        "REQ-2 has 1 failing test, `test_pump::test_req_2_stops_when_blocked`"
+    );
+    let problems: Vec<_> =
+        each(&status["problems"]).map(|problem| problem["message"].as_str().unwrap()).collect();
+    assert!(matches!(problems[..], [only] if only.contains("unknown requirement `REQ-9`")), "{problems:?}");
+}
+
+const RUST: &str = r#"
+#[test]
+fn odc_variation_req_1_rates() {}
+
+mod odc_subsystem {
+    #[test]
+    fn odc_sequence_start_and_stop() {}
+
+    #[test]
+    #[ignore]
+    fn odc_interaction_req_3_logs() {}
+}
+
+mod odc_workload {
+    #[test]
+    fn req_2_floods() {}
+}
+
+#[test]
+fn primes() {}
+"#;
+
+#[test]
+#[ignore = "needs cargo-nextest"]
+fn names_in_a_nextest_run_fill_the_right_cells() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pump/Cargo.toml", "[package]\nname = \"pump\"\nedition = \"2024\"\n[workspace]\n");
+    sandbox.write("pump/.config/nextest.toml", "[profile.default.junit]\npath = \"junit.xml\"\n");
+    sandbox.write("pump/src/lib.rs", RUST);
+    let mut cargo = build::cargo();
+    cargo.args(["nextest", "run", "--offline", "--profile", "default"]).current_dir(sandbox.path("pump"));
+    output(cargo.env("CARGO_TARGET_DIR", sandbox.path("pump/target")));
+
+    let expected = [
+        "REQ-1 declared 1.0",
+        "REQ-2 declared 1.0",
+        "component simple_path inferred 0.5",
+        "component coverage inferred 0.5",
+        "component variation declared 1.0",
+        "subsystem sequence declared 1.0",
+        "system workload declared 1.0",
+    ];
+    assert_eq!(filled(&assess(&sandbox, "pump/target/nextest")), expected);
+}

@@ -15,7 +15,12 @@ pub fn rank(evidence: &mut Evidence) {
         evidence.traceability.iter().filter_map(|trace| of_requirement(trace, requirements)).collect();
     // With no test results at all, 15 empty cells say less than the missing ratio does.
     if evidence.triggers.is_some() {
-        gaps.extend(evidence.cells.iter().filter_map(|cell| of_cell(cell, cells)));
+        for (at, cell) in evidence.cells.iter().enumerate() {
+            // A test can be in several cells, and its failure is one thing to mend.
+            let repeats =
+                evidence.cells[..at].iter().any(|earlier| fails_alike(&earlier.support, &cell.support));
+            gaps.extend(of_cell(cell, cells).filter(|_| !repeats));
+        }
     }
     gaps.extend(evidence.structure.iter().flat_map(of_structure));
 
@@ -23,6 +28,13 @@ pub fn rank(evidence: &mut Evidence) {
     evidence.gaps = gaps.len() as u64;
     gaps.truncate(LISTED);
     evidence.next = gaps;
+}
+
+fn fails_alike(a: &Support, b: &Support) -> bool {
+    fn failing(support: &Support) -> impl Iterator<Item = &str> {
+        support.tests.iter().filter(|test| test.outcome.is_failure()).map(|test| test.name.as_str())
+    }
+    a.failing == b.failing && failing(a).next().is_some() && failing(a).eq(failing(b))
 }
 
 /// The kind of gap, if there is one, and what a full score would add to a ratio over `among`.

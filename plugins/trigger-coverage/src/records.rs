@@ -1,5 +1,6 @@
 //! Evidence that a person recorded in the pipeline file, and waivers.
 
+use chrono::{Datelike, NaiveDate};
 use orcas_sdk::Context;
 use orcas_sdk::assessment::evidence::{Grade, Level, Record};
 
@@ -35,11 +36,17 @@ impl Records {
             if reason.trim().is_empty() {
                 fault(".reason", "say what was done, or why it does not apply");
             }
-            if date.zip(*until).is_some_and(|(date, until)| until < date) {
+            let [date, until] = [(".date", date), (".until", until)].map(|(key, text)| {
+                let day = day(text.as_deref()?);
+                if day.is_none() {
+                    fault(key, "write the date as 2026-03-31");
+                }
+                day
+            });
+            if date.zip(until).is_some_and(|(date, until)| until < date) {
                 fault(".until", "it is before `date`, so the record would never count");
             }
-            let record =
-                Record { grade, reason: reason.trim().into(), by: by.clone(), date: *date, until: *until };
+            let record = Record { grade, reason: reason.trim().into(), by: by.clone(), date, until };
             match target(settings) {
                 Ok(target) => records.push((target, record)),
                 Err((key, remedy)) => fault(key, &remedy),
@@ -73,6 +80,11 @@ impl Records {
             }
         }
     }
+}
+
+/// Only with the year first and in full, since 01/02/26 has three readings.
+fn day(text: &str) -> Option<NaiveDate> {
+    text.trim().replace('/', "-").parse().ok().filter(|day: &NaiveDate| day.year() >= 1000)
 }
 
 /// A fault is its key and the remedy.

@@ -1,4 +1,3 @@
-use chrono::NaiveDate;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -74,9 +73,9 @@ pub(crate) struct RecordSettings {
     /// Who answers for it.
     pub by: Option<String>,
     /// The first day that it counts, such as 2026-03-01.
-    pub date: Option<NaiveDate>,
+    pub date: Option<String>,
     /// The last day that it counts.
-    pub until: Option<NaiveDate>,
+    pub until: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]

@@ -137,6 +137,14 @@ fn skipped_and_vanished_tests_are_no_evidence_and_failures_are_flagged() {
 }
 
 #[test]
+fn one_failure_in_two_cells_is_one_thing_to_do() {
+    let (evidence, _) =
+        assess(json!({}), json!({"tests": [test("s", "adds", json!({"outcome": "failed"}))]}));
+    assert_eq!(evidence.cells.iter().filter(|cell| cell.support.failing > 0).count(), 2);
+    assert_eq!(next(&evidence).iter().filter(|text| text.contains("failing")).count(), 1);
+}
+
+#[test]
 fn a_wrong_tag_is_named_and_fills_nothing() {
     let tests = [
         tagged("a", &["trigger:varation"]),

@@ -1,0 +1,114 @@
+//! `orcas status --fail-on`.
+
+use chrono::TimeDelta;
+use orcas_tests::{Commit, Sandbox, at, junit, workspace};
+
+/// The reasons why the gate fails. It exits 1 exactly when there are some.
+fn reasons(sandbox: &Sandbox, conditions: &str) -> Vec<String> {
+    let output = sandbox.output(&["status", "--json", "--fail-on", conditions]);
+    let said = String::from_utf8(output.stderr).unwrap();
+    let reasons: Vec<String> =
+        said.lines().skip(1).map(|line| line.split_once(": ").unwrap().1.into()).collect();
+    assert_eq!(output.status.code(), Some(i32::from(!reasons.is_empty())), "{said}");
+    assert!(serde_json::from_slice::<serde_json::Value>(&output.stdout).is_ok());
+    reasons
+}
+
+const NONE: [&str; 0] = [];
+
+#[test]
+fn limits_are_judged_with_their_reasons() {
+    let sandbox = Sandbox::new();
+    sandbox.assess(&["--config", workspace("pipelines/smart-sensor/orcas.yaml").to_str().unwrap()]);
+    let met = "probability>1e-3,requirements<70%,triggers=0.8,structural<1,failing-tests,confidence<low";
+    assert_eq!(reasons(&sandbox, met), NONE);
+    assert_eq!(
+        reasons(&sandbox, "probability>5e-4,requirements<0.7,completeness = 77%"),
+        ["the failure probability of 5.854e-4 per hour is above 5e-4", "completeness at 76.67% is below 77%"]
+    );
+    assert!(reasons(&sandbox, "confidence<high")[0].contains("below high"));
+    assert!(reasons(&sandbox, "unstable")[0].contains("insufficient data"));
+}
+
+#[test]
+fn missing_evidence_never_passes() {
+    let sandbox = Sandbox::new();
+    sandbox.repository("pump").commit(Commit::feature(at("2026-01-01"), 1));
+    sandbox.assess(&["pump"]);
+    let lax = "unstable,failing-tests,risk,probability>1e9,requirements<0,triggers<0,structural<0,completeness<0,confidence<medium";
+    assert_eq!(reasons(&sandbox, lax).len(), lax.split(',').count());
+}
+
+#[test]
+fn a_failing_test_or_an_unread_report_fails() {
+    let sandbox = Sandbox::new();
+    sandbox.write("results/a.xml", junit(Some(at("2026-01-01")), &["primes"]));
+    sandbox.assess(&["--tests", "results"]);
+    assert_eq!(reasons(&sandbox, "failing-tests"), NONE);
+
+    let cut_off =
+        sandbox.write("results/b.xml", "<testsuite name=\"valve\"><testcase name=\"opens\"/><testcase na");
+    sandbox.assess(&["--tests", "results"]);
+    let unread = reasons(&sandbox, "failing-tests");
+    assert!(
+        matches!(&unread[..], [only] if only.starts_with("evidence is missing") && only.contains("b.xml")),
+        "{unread:?}"
+    );
+
+    std::fs::remove_file(cut_off).unwrap();
+    sandbox.write("results/a.xml", junit(Some(at("2026-01-02")), &["!primes"]));
+    sandbox.assess(&["--tests", "results"]);
+    assert_eq!(reasons(&sandbox, "failing-tests"), ["1 test failing"]);
+}
+
+#[test]
+fn only_a_stable_estimate_passes() {
+    let sandbox = Sandbox::new();
+    let start = at("2026-01-01");
+    // The quantiles of 100 exponential times with a mean of 30 days.
+    let found =
+        |number: usize| start + TimeDelta::hours((-(1.0 - number as f64 / 101.0).ln() * 720.0) as i64);
+    sandbox.repository("pump").commit_all((0..=100).map(|number| Commit::fix(found(number), number)));
+    sandbox.assess(&["pump", "--as-of", "2026-06-01"]);
+    assert_eq!(reasons(&sandbox, "unstable"), NONE);
+    assert_eq!(
+        sandbox.output(&["status", "--as-of", "2026-01-24", "--fail-on", "unstable"]).status.code(),
+        Some(1)
+    );
+}
+
+#[test]
+fn a_risk_is_judged_by_the_limit_of_its_model() {
+    let model =
+        "gates: {leak: {and: [seal, valve]}}\nevents: {seal: {probability: 0.1}, valve: {probability: 0.2}}";
+    for (limit, expected) in [(0.1, vec![]), (0.01, vec!["the risk of leak at 2.000e-2 is above 1.000e-2"])] {
+        let sandbox = Sandbox::new();
+        sandbox.write("model.yaml", format!("{model}\nlimits: {{leak: {{total: {limit}}}}}"));
+        sandbox.write("results/a.xml", junit(None, &["primes"]));
+        sandbox.write(
+            "orcas.yaml",
+            "projects: [{name: pump, tests: [results], settings: {risk: {models: [model.yaml]}}}]",
+        );
+        let status = sandbox.assess(&[]);
+        assert_eq!(reasons(&sandbox, "risk"), expected);
+        assert_eq!(status["alerts"][0]["rule"] == "risk", !expected.is_empty());
+    }
+}
+
+#[test]
+fn a_mistyped_condition_is_bad_usage_and_no_pass() {
+    let sandbox = Sandbox::new();
+    for (condition, remedy) in [
+        ("trigers<0.8", "did you mean `triggers`?"),
+        ("triggers<80", "0.9 or 90%"),
+        ("triggers>0.8", "'triggers<90%' in quotes"),
+        ("probability", "probability=1e-3"),
+        ("probability>nan", "above 0"),
+        ("confidence<great", "low, medium or high"),
+        ("unstable=1", "takes no limit"),
+        ("", "use one of"),
+    ] {
+        let error = sandbox.refused(&["status", "--fail-on", condition]);
+        assert!(error.contains(remedy), "{error}");
+    }
+}

@@ -1,8 +1,10 @@
 //! `orcas alerts`.
 
+use std::collections::BTreeMap;
 use std::process::ExitCode;
+use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use orcas_sdk::Time;
 use orcas_sdk::assessment::Alert;
 use orcas_sdk::evidence::Silence;
@@ -10,7 +12,10 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::Place;
-use crate::host::registry::Purpose;
+use crate::config::{Origin, secrets};
+use crate::engine::offline;
+use crate::host::registry::{self, Purpose};
+use crate::pipeline::{self, Pipeline, Pipelines};
 use crate::store::outbox::Entry;
 use crate::{clock, show};
 
@@ -26,12 +31,16 @@ pub struct Arguments {
 #[derive(clap::Subcommand)]
 enum Command {
     /// Send a test message to each destination
-    Test,
+    Test {
+        /// Try this address too, as `orcas run --webhook` would use it
+        #[arg(long, value_name = "URL", env = "ORCAS_WEBHOOK", hide_env_values = true)]
+        webhook: Option<String>,
+    },
     /// Send nothing about some alerts until a date
     Silence {
         /// An alert's id, a rule's name, or `all`
         target: String,
-        /// The last day of the silence
+        /// The last day of the silence; a day in the past ends it
         #[arg(long, value_name = "DATE", value_parser = clock::parse_end)]
         until: Time,
     },
@@ -47,20 +56,9 @@ struct Listed {
 pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
     match arguments.command {
         None => list(place, arguments.json)?,
-        Some(Command::Test) => {
-            let output =
-                place.pipeline(Purpose::Alert)?.command(clock::wall_time(), "alerts-test", json!({}))?;
-            show::print_output(&output, arguments.json)?;
-            if output.json["ok"] != true {
-                return Ok(ExitCode::from(super::GATE_FAILED));
-            }
-        }
+        Some(Command::Test { webhook }) => return test(place, webhook.as_deref(), arguments.json),
         Some(Command::Silence { target, until }) => {
-            let store = place.open_store()?;
-            for (_, project) in place.projects(&store)? {
-                project.add_silence(&Silence { target: target.clone(), until })?;
-                project.request_to_assess()?;
-            }
+            silence(place, &Silence { target, until }, arguments.json)?
         }
     }
     Ok(ExitCode::SUCCESS)
@@ -68,32 +66,126 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
 
 fn list(place: &Place, as_json: bool) -> Result<()> {
     let store = place.open_store()?;
-    let mut listed = Vec::new();
-    for (_, project) in place.projects(&store)? {
+    let (mut listed, mut notes) = (Vec::new(), Vec::new());
+    for (name, project) in place.projects(&store)? {
         let outbox = project.outbox()?;
         for alert in project.assessment()?.into_iter().flat_map(|assessment| assessment.alerts) {
             let deliveries =
                 outbox.iter().filter(|entry| entry.message.alerts.contains(&alert.id)).cloned().collect();
             listed.push(Listed { alert, deliveries });
         }
+        notes.extend(project.failing_deliveries()?.iter().map(|entry| format!("{name}: {}", trouble(entry))));
+        for Silence { target, until } in project.silences(place.clock().now())? {
+            notes.push(format!("{name}: `{target}` is silenced until {}.", show::minute(until)));
+        }
     }
     if as_json {
         return show::print_json(&listed);
     }
-    if listed.is_empty() {
-        return show::print("No alerts.");
-    }
+    let is_empty = listed.is_empty();
     let rows = listed.into_iter().map(|Listed { alert, deliveries }| {
-        let deliveries: Vec<String> =
-            deliveries.iter().map(|entry| format!("{} {}", entry.destination, entry.state)).collect();
-        [
-            alert.project,
-            alert.rule,
-            show::word(&alert.state),
-            show::date(alert.since),
-            deliveries.join(", "),
-            alert.summary,
-        ]
+        let (state, since) = (show::word(&alert.state), show::date(alert.resolved.unwrap_or(alert.since)));
+        [alert.id, alert.project, alert.rule, state, since, delivery(&deliveries), alert.summary]
     });
-    show::print(&show::table(["PROJECT", "RULE", "STATE", "SINCE", "DELIVERY", "SUMMARY"], rows))
+    let headings = ["ID", "PROJECT", "RULE", "STATE", "SINCE", "DELIVERY", "SUMMARY"];
+    let table = if is_empty { "No alerts.".into() } else { show::table(headings, rows) };
+    let notes: String = notes.iter().map(|note| format!("\n{}", show::plain(note))).collect();
+    show::print(&format!("{table}\n{notes}"))
+}
+
+/// How the latest message about an alert stands at each destination.
+fn delivery(entries: &[Entry]) -> String {
+    let latest: BTreeMap<_, _> = entries.iter().map(|entry| (&entry.destination, &entry.state)).collect();
+    let states: Vec<_> =
+        latest.into_iter().map(|(destination, state)| format!("{destination} {state}")).collect();
+    if states.is_empty() { "not sent".into() } else { states.join(", ") }
+}
+
+fn trouble(entry: &Entry) -> String {
+    let (destination, error) = (&entry.destination, entry.error.as_deref().unwrap_or_default());
+    match entry.next_attempt {
+        Some(_) => format!(
+            "{destination} failed {} and will be tried again: {error}",
+            show::count(entry.attempts.into(), "time")
+        ),
+        None => format!("{destination} did not get its last message: {error}"),
+    }
+}
+
+fn silence(place: &Place, silence: &Silence, as_json: bool) -> Result<()> {
+    let store = place.open_store()?;
+    let Silence { target, until } = silence;
+    let mut is_known = target == "all";
+    for (_, project) in place.projects(&store)? {
+        let mut alerts = project.assessment()?.into_iter().flat_map(|assessment| assessment.alerts);
+        is_known |= alerts.any(|alert| alert.id == *target || alert.rule == *target);
+        project.add_silence(silence)?;
+        project.request_to_assess()?;
+    }
+    if as_json {
+        return show::print_json(silence);
+    }
+    if *until <= place.clock().now() {
+        return show::print(&format!("`{target}` is not silenced, since that date has passed."));
+    }
+    // A rule can be silenced before it first fires, so this is no error.
+    let doubt =
+        if is_known { "" } else { " No alert has that id or rule at present, so check its spelling." };
+    show::print(&format!("`{target}` is silenced until {}.{doubt}", show::minute(*until)))
+}
+
+fn test(place: &Place, webhook: Option<&str>, as_json: bool) -> Result<ExitCode> {
+    let pipelines = pipelines(place, webhook)?;
+    let tried = distinct(&pipelines, place.project.as_deref());
+    ensure!(!tried.is_empty(), "the pipeline has no project of that name; check --project");
+    let (mut ok, mut destinations, mut text) = (true, Vec::new(), String::new());
+    for (project, pipeline) in &tried {
+        let mut output = pipeline.command(clock::wall_time(), "alerts-test", json!({}))?;
+        ok &= output.json["ok"] == true;
+        for mut destination in
+            output.json["destinations"].as_array_mut().map(std::mem::take).unwrap_or_default()
+        {
+            destination
+                .as_object_mut()
+                .map(|destination| destination.insert("project".into(), json!(project)));
+            destinations.push(destination);
+        }
+        if let Some(project) = project.filter(|_| tried.len() > 1) {
+            text += &format!("{}:\n", show::plain(project));
+        }
+        text += &output.text;
+    }
+    let printed = if as_json {
+        show::print_json(&json!({"ok": ok, "destinations": destinations}))
+    } else {
+        show::print(&text)
+    };
+    if ok { printed.map(|()| ExitCode::SUCCESS) } else { Ok(ExitCode::from(super::GATE_FAILED)) }
+}
+
+/// Those of the pipeline file, or else of the database's last run.
+fn pipelines(place: &Place, webhook: Option<&str>) -> Result<Pipelines> {
+    let file = place.config_file();
+    let store = file.is_none().then(|| place.open_store().ok()).flatten();
+    let last_run: Option<Origin> = store.map(|store| store.meta(offline::ORIGIN)).transpose()?.flatten();
+    let mut loaded = last_run.unwrap_or_else(|| Origin::of_file(file)).load()?;
+    if let Some(url) = webhook {
+        secrets::remember(url, "the --webhook address");
+        registry::add_webhook(&mut loaded.config, url)?;
+    }
+    pipeline::build(loaded, Purpose::Alert)
+}
+
+/// Projects with the same settings share their stages, and are tried once, under the first one's name.
+fn distinct<'a>(pipelines: &'a Pipelines, wanted: Option<&str>) -> Vec<(Option<&'a str>, &'a Pipeline)> {
+    let mut found: Vec<(Option<&str>, &Pipeline)> = Vec::new();
+    for (index, pipeline) in pipelines.by_project.iter().enumerate() {
+        let name = pipelines.config.projects.get(index).map(|project| project.name.as_str());
+        let is_same =
+            |other: &Pipeline| other.stages.iter().zip(&pipeline.stages).all(|(a, b)| Arc::ptr_eq(a, b));
+        if (wanted.is_none() || wanted == name) && !found.iter().any(|(_, other)| is_same(other)) {
+            found.push((name, pipeline));
+        }
+    }
+    found
 }

@@ -33,6 +33,8 @@ impl Program {
         let folder = std::path::absolute(setup.folder.join(".")).unwrap_or_else(|_| setup.folder.into());
         // A bare name is looked up in PATH.
         let path = if program.contains('/') { folder.join(program) } else { program.into() };
+        let is_line = program.contains(char::is_whitespace) && !path.exists();
+        faults.require(!is_line, "command", "no shell splits it, so give a list such as [notify, --loud]");
         Some(Self { path, arguments: arguments.to_vec(), folder, timeout: setup.timeout })
     }
 }

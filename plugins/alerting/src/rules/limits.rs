@@ -18,6 +18,7 @@ pub fn failure_probability(limit: f64, snapshot: &Snapshot, assessment: &Assessm
         Some("hour") => "The failure rate per test hour",
         _ => "The failure probability per demand",
     };
+    let what = if figure.upper_bound { &format!("{what} (an upper bound)") } else { what };
     let from = earlier.filter(|earlier| earlier.per == figure.per).and_then(|earlier| earlier.total);
     let mut reading = Reading { advice: PROBABILITY_ADVICE, ..against(what, figure.total, from, limit) };
     if let Some(campaign) = snapshot.campaign.filter(|_| reading.state == State::Breached) {
@@ -46,7 +47,14 @@ pub fn risk(snapshot: &Snapshot, assessment: &Assessment) -> Option<Vec<Reading>
 fn risks(assessment: &Assessment) -> Vec<(String, Option<f64>, Option<f64>)> {
     let Some(risk) = &assessment.risk else { return Vec::new() };
     let tops = risk.tops.iter().map(|top| (format!("top event {}", top.name), top.probability, top.limit));
-    let sequences = risk.sequences.iter().map(|s| (format!("sequence {}", s.name), s.probability, s.limit));
+    let sequences = risk.sequences.iter().map(|sequence| {
+        // The team knows the limit that it wrote, not the one derived from it.
+        let (value, limit) = match sequence.frequency_limit {
+            Some(limit) => (sequence.frequency, Some(limit)),
+            None => (sequence.probability, sequence.limit),
+        };
+        (format!("sequence {}", sequence.name), value, limit)
+    });
     tops.chain(sequences).collect()
 }
 

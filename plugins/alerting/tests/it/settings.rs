@@ -15,6 +15,7 @@ fn every_bad_value_is_named_and_no_secret_is_quoted() {
              "from": "a@x.test\nBcc: b@x.test", "to": ["SECRET"]},
             {"type": "alertmanager", "url": "http://x.test", "labels": {"rule": "x"}, "ca_file": "absent.pem"},
             {"type": "command", "timeout_seconds": 0},
+            {"type": "command", "command": ["notify --token SECRET"]},
         ],
     });
     let error = stage(&settings).err().unwrap().to_string();
@@ -22,7 +23,8 @@ fn every_bad_value_is_named_and_no_secret_is_quoted() {
     let expected = "remind_hours rules.surge.level rules.evidence.drop rules.source_silent.kinds[0] \
         destinations[0].type destinations[1].secret destinations[1].url destinations[2].name destinations[2].headers \
         destinations[3].name destinations[3].from destinations[3].to[0] destinations[3].encryption \
-        destinations[4].labels.rule destinations[4].ca_file destinations[5].timeout_seconds destinations[5].command";
+        destinations[4].labels.rule destinations[4].ca_file destinations[5].timeout_seconds destinations[5].command \
+        destinations[6].command";
     assert_eq!(places.join(" "), expected);
     assert!(!error.contains("SECRET"), "{error}");
 }

@@ -110,6 +110,8 @@ pub struct Outlook {
     pub remaining: Option<Remaining>,
     /// Absent below 10 defects. Rely on it only where the state is stable.
     pub intensity: Option<Intensity>,
+    /// The defects stray from the curve more than chance explains, so the two intervals are widened.
+    pub poor_fit: bool,
     pub forecast: Option<Forecast>,
 }
 

@@ -1,12 +1,62 @@
-//! Fitting growth models.
+//! Fitting growth models, and reassessing a large project.
 
-use orcas_tests::{Sandbox, shared_data};
+use chrono::TimeDelta;
+use orcas_tests::{Commit, Sandbox, at, shared_data};
 
-use crate::measure::{Results, cost, median_cost};
+use crate::measure::{Cost, Results, cost, median_cost};
+
+const DEFECTS: usize = 10_000;
 
 pub fn measure(results: &mut Results) {
+    let mut costs = fit_every_series();
+    costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    let cpu = costs.iter().map(|cost| cost.cpu_seconds).sum::<f64>() / costs.len() as f64;
+    let [median, slowest] = [costs.len() / 2, costs.len() - 1].map(|rank| costs[rank].seconds * 1000.0);
+    results.add(
+        &format!("`orcas fit`: all models and their intervals, on each of {} series", costs.len()),
+        &format!("median {median:.0} ms, slowest {slowest:.0} ms (mean CPU {:.0} ms)", cpu * 1000.0),
+        "",
+        "median under 25 ms",
+    );
+    let work = format!("`orcas run --once`: reassess {DEFECTS} defects, with 3 releases and 5 components");
+    results.add(&work, &reassess().to_string(), "", "under 250 ms");
+}
+
+fn fit_every_series() -> Vec<Cost> {
     let sandbox = Sandbox::new();
-    let file = shared_data("growth/grouped/tohma.csv");
-    let cost = median_cost(5, || cost(&sandbox.command(&["fit", &file.to_string_lossy()])));
-    results.add("`orcas fit`", &cost.to_string(), "", "");
+    let folders =
+        ["growth/time", "growth/grouped"].map(|folder| shared_data(folder).read_dir().expect("a folder"));
+    let fit = |file: std::io::Result<std::fs::DirEntry>| {
+        let file = file.expect("a file").path();
+        median_cost(3, || cost(&sandbox.command(&["fit", "--json", &file.to_string_lossy()])))
+    };
+    folders.into_iter().flatten().map(fit).collect()
+}
+
+/// The whole process: reading the store, linking the defects, and every assessment stage.
+fn reassess() -> Cost {
+    let sandbox = Sandbox::new();
+    let repository = sandbox.repository("pump");
+    let classes = ["algorithm", "assignment", "checking", "function", "interface", "relationship", "timing"];
+    let fix = |number: usize| {
+        // The rate falls over five years, so that there are totals and intervals to work out.
+        let days = -900.0 * (1.0 - 0.86 * number as f64 / DEFECTS as f64).ln();
+        let time = at("2021-01-04") + TimeDelta::seconds((days * 86_400.0) as i64);
+        let message = format!("Fix flow {number}\n\nODC-Type: {}\n", classes[number % classes.len()]);
+        Commit { message: message.into(), ..Commit::fix(time, number) }
+    };
+    for (part, numbers) in [0..9000, 9000..9400, 9400..9700, 9700..DEFECTS].into_iter().enumerate() {
+        if part > 0 {
+            repository.git(&["tag", &format!("v{part}.0.0")]);
+        }
+        repository.commit_all(numbers.map(fix));
+    }
+    let components: String = (0..5).map(|part| format!("      part{part}: ['src/flow_{part}*']\n")).collect();
+    sandbox.write(
+        "orcas.yaml",
+        format!("projects:\n  - name: pump\n    repository: pump\n    components:\n{components}"),
+    );
+    let arguments = ["run", "--once", "--config", "orcas.yaml", "--as-of", "2025-11-10"];
+    assert_eq!(sandbox.assess(&arguments[2..])["defects"]["total"], DEFECTS);
+    median_cost(7, || cost(&sandbox.command(&arguments)))
 }

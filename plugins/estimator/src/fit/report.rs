@@ -90,7 +90,7 @@ pub struct Verdict {
     pub summary: String,
     pub threshold: f64,
     pub drift: Option<f64>,
-    /// Both at 90%.
+    /// Both at 90%, and widened where the model fits poorly.
     pub remaining_interval: Option<Bounds>,
     pub intensity_interval: Bounds,
 }
@@ -127,6 +127,7 @@ impl Report {
             period.filter(|_| data.dated).map_or("period", words::period),
         );
         let ahead = forecast::ahead(&fitter, chosen.map_or(Method::Blend, Method::Model), horizon, 1).pop();
+        let widening = goodness::widening(series, &fit);
         let mut warnings = data.warnings.clone();
         if horizon > series.effort {
             warnings.push(
@@ -151,8 +152,8 @@ impl Report {
                 summary: judged.summary,
                 threshold,
                 drift: judged.drift,
-                remaining_interval: fitter.remaining_bounds(&fit),
-                intensity_interval: fitter.intensity_bounds(&fit),
+                remaining_interval: fitter.remaining_bounds(&fit, widening),
+                intensity_interval: fitter.intensity_bounds(&fit, widening),
             },
             forecast: ahead.map(|ahead| Forecast {
                 model: chosen,

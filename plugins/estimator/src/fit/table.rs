@@ -38,8 +38,17 @@ pub struct Column {
 
 fn find(header: &Header, each: &[&[&str]], running: &[&[&str]]) -> Option<Column> {
     let column =
-        |names: &[&[&str]], running| Some(Column { index: header.column(&names.concat())?, running });
+        |names: &[&[&str]], running| Some(Column { index: named(header, &names.concat())?, running });
     column(each, false).or_else(|| column(running, true))
+}
+
+/// A heading may end with its unit, as in `Failure time (h)`.
+fn named(header: &Header, names: &[&str]) -> Option<usize> {
+    let letters = |text: &str| text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
+    let before_unit = |heading: &String| heading.split_once(['(', '[']).map(|(name, _)| letters(name));
+    let with_unit =
+        |name: &&str| header.names().iter().position(|heading| before_unit(heading) == Some(letters(name)));
+    header.column(names).or_else(|| names.iter().find_map(with_unit))
 }
 
 pub fn count_column(header: &Header) -> Option<Column> {
@@ -53,11 +62,13 @@ pub fn read(mut table: Table, arguments: &Arguments) -> Result<Data> {
             || (find(header, &[LENGTHS], &[ENDS]).is_some() && count_column(header).is_some())
             || !side_by_side(header).is_empty()
     };
+    let numbers: Vec<_> = table.rows.iter().map(|row| row.number).collect();
     let known = table.find_header(is_known);
     if !known {
         table.guess_header();
     }
     ensure!(!table.rows.is_empty(), "it has no failures, so there is no curve to fit");
+    table.warnings.extend(blank_row(&table, &numbers));
     let mut warnings = table.warnings.clone();
     let header = table.header.clone();
     let groups = side_by_side(&header);
@@ -82,6 +93,16 @@ pub fn read(mut table: Table, arguments: &Arguments) -> Result<Data> {
     };
     let end = points.last().map_or(0.0, |last: &Point| last.to);
     Ok(Data { series: arguments.series(layout, points, end)?, dated: false, warnings })
+}
+
+/// In a table of one column, a missing value looks like a blank line. `numbers` are those of all rows.
+fn blank_row(table: &Table, numbers: &[usize]) -> Option<String> {
+    let from_header = &numbers[numbers.len().saturating_sub(table.rows.len() + 1)..];
+    let gap = from_header.windows(2).find(|pair| pair[1] > pair[0] + 1)?;
+    let is_one_column = table.rows.iter().all(|row| row.cells.len() == 1);
+    is_one_column.then(|| {
+        format!("row {} is blank and was passed over; if a value is missing, fill it in", gap[0] + 1)
+    })
 }
 
 /// Series given as pairs of running totals with a common name, such as `R1 hrs` and `R1 defects`.

@@ -9,7 +9,6 @@ use crate::words::{counted, number, percent, range};
 
 /// Models within this of the best AIC explain the data about as well.
 const AS_GOOD: f64 = 2.0;
-const POOR_FIT: f64 = 0.05;
 const WIDTH: usize = 100;
 const LABEL: usize = 11;
 
@@ -175,14 +174,14 @@ fn target(report: &Report, fitted: &Fitted) -> Option<String> {
 }
 
 fn poor_fit(report: &Report, fitted: &Fitted) -> Option<String> {
-    let fits = |fitted: &Fitted| fitted.goodness_of_fit.is_none_or(|goodness| goodness.p_value >= POOR_FIT);
+    let fits = |fitted: &Fitted| fitted.goodness_of_fit.is_none_or(|goodness| !goodness.is_poor());
     let others = match report.models.iter().find(|other| other.goodness_of_fit.is_some() && fits(other)) {
         Some(better) => format!("`--model {}` fits", better.name),
         None => "No other model fits either".into(),
     };
     (!fits(fitted)).then(|| {
         format!(
-            "The failures stray from the {} curve more than chance explains, so its intervals are too narrow. {others}.",
+            "The failures stray from the {} curve more than chance explains, so its 90% intervals are widened, and those in the table are too narrow. {others}.",
             fitted.name
         )
     })

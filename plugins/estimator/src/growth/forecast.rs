@@ -3,7 +3,7 @@
 //! No one model forecasts well: those with a total stop too soon, and those without go on too long.
 //! The default is half the recent rate, slowly decaying, and a quarter each of one model of each kind.
 
-use super::{Bounds, Fit, Fitter, Model, Point, Series, Z90};
+use super::{Bounds, Fit, Fitter, Model, Point, Series, Z90, goodness};
 
 /// The recent rate looks back about as far as the forecast looks ahead, up to this share of the effort.
 const LONGEST_MEMORY: f64 = 0.125;
@@ -37,7 +37,10 @@ pub fn ahead(fitter: &Fitter, method: Method, horizon: f64, steps: usize) -> Vec
     let efforts = (1..=steps).map(|step| horizon * (step as f64 / steps as f64));
     let forecasts: Option<_> = match method {
         Method::Model(model) => fitter.fit(model).and_then(|fit| {
-            efforts.map(|more| forecast(more, fit.further(more), fitter.further_bounds(&fit, more))).collect()
+            let widening = goodness::widening(fitter.series(), &fit);
+            efforts
+                .map(|more| forecast(more, fit.further(more), fitter.further_bounds(&fit, more, widening)))
+                .collect()
         }),
         Method::Blend | Method::Steady => {
             let blend = Blend::new(fitter, horizon, method == Method::Blend);

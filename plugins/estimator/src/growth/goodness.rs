@@ -7,6 +7,7 @@ use super::{Fit, Layout, Series};
 
 /// The test needs about this many failures expected in each cell.
 const FEWEST_EXPECTED: f64 = 5.0;
+const MOST_WIDENING: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Goodness {
@@ -14,6 +15,19 @@ pub struct Goodness {
     pub degrees_of_freedom: usize,
     /// Below 0.05, the data stray from the curve by more than chance explains.
     pub p_value: f64,
+}
+
+impl Goodness {
+    pub fn is_poor(&self) -> bool {
+        self.p_value < 0.05
+    }
+}
+
+/// What to widen a 90% interval by: where the curve fits poorly, the scatter about it over the scatter
+/// that chance would give. Real failures come in bursts, and each then tells less than the model thinks.
+pub fn widening(series: &Series, fit: &Fit) -> f64 {
+    let poor = test(series, fit).filter(Goodness::is_poor);
+    poor.map_or(1.0, |poor| (poor.chi_square / poor.degrees_of_freedom as f64).sqrt().min(MOST_WIDENING))
 }
 
 /// Absent where there are too few failures to test.

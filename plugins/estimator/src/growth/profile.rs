@@ -1,4 +1,5 @@
-//! Profile-likelihood intervals of what a fit predicts.
+//! Profile-likelihood intervals of what a fit predicts. Those at 90% take a
+//! [`widening`](super::goodness::widening).
 
 use serde::Serialize;
 
@@ -50,24 +51,24 @@ impl Fitter<'_> {
     }
 
     /// The 90% bounds of the number of defects not yet found.
-    pub fn remaining_bounds(&self, fit: &Fit) -> Option<Bounds> {
+    pub fn remaining_bounds(&self, fit: &Fit, widening: f64) -> Option<Bounds> {
+        let z = Z90 * widening;
         let remaining = fit.remaining()?;
         if fit.model == Model::JelinskiMoranda {
-            return Some(self.jelinski_moranda_remaining(fit, Z90));
+            return Some(self.jelinski_moranda_remaining(fit, z));
         }
-        let mean =
-            self.bounds(fit, Z90, is_bounded(fit, Z90), |candidate| candidate.ln_further(f64::INFINITY));
+        let mean = self.bounds(fit, z, is_bounded(fit, z), |candidate| candidate.ln_further(f64::INFINITY));
         Some(mean.of_count(remaining))
     }
 
     /// The 90% bounds of the present intensity.
-    pub fn intensity_bounds(&self, fit: &Fit) -> Bounds {
-        self.bounds(fit, Z90, true, |candidate| candidate.ln_intensity(0.0))
+    pub fn intensity_bounds(&self, fit: &Fit, widening: f64) -> Bounds {
+        self.bounds(fit, Z90 * widening, true, |candidate| candidate.ln_intensity(0.0))
     }
 
     /// The 90% bounds of the failures expected in `more` effort.
-    pub fn further_bounds(&self, fit: &Fit, more: f64) -> Bounds {
-        self.bounds(fit, Z90, true, |candidate| candidate.ln_further(more))
+    pub fn further_bounds(&self, fit: &Fit, more: f64, widening: f64) -> Bounds {
+        self.bounds(fit, Z90 * widening, true, |candidate| candidate.ln_further(more))
     }
 
     /// For a quantity that is proportional to the curve's scale. Holding the quantity fixed then sets

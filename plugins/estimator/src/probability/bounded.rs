@@ -31,7 +31,7 @@ impl<'a> Trial<'a> {
     /// The error is a sentence that says what evidence is missing.
     pub fn new(project: &Project<'a>) -> Result<Self, String> {
         let Some(campaign) = project.snapshot.campaign else {
-            return Err("No tests have been read; add a folder of test reports.".into());
+            return Err("It needs test reports.".into());
         };
         if campaign.distinct_tests == 0 {
             let (from, to) = (campaign.from.date_naive(), campaign.to.date_naive());

@@ -28,7 +28,7 @@ use crate::words::counted;
 
 /// With fewer defects than this in the campaign, a described process is the better guide.
 const FEWEST_TO_COUNT: usize = 5;
-const PROCESS_HINT: &str = "Describe the development `process` to get a BAHAMAS estimate.";
+const PROCESS_HINT: &str = "A described `process` would give a BAHAMAS estimate.";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Method {

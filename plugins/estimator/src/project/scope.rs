@@ -9,7 +9,7 @@ use super::Project;
 use super::ruler::{days_before, days_between};
 use crate::growth::forecast::{self, Method};
 use crate::growth::stability::{self, DRIFT_PERIODS, Estimate, FEWEST_DEFECTS, TREND};
-use crate::growth::{Fit, Fitter, Layout, Model, Point, Series};
+use crate::growth::{Fit, Fitter, Layout, Model, Point, Series, goodness};
 use crate::words;
 
 /// The stretch over which a weekly rate is averaged.
@@ -50,12 +50,14 @@ impl<'a> History<'a> {
         let fitter = series.as_ref().map(Fitter::new);
         let fitted = fitter.as_ref().and_then(|fitter| Some((fitter, fitter.fit(self.model())?)));
         let band = fitter.as_ref().map_or(Vec::new(), |fitter| self.forecasts(fitter, detail.band));
+        let widening = fitted.map_or(1.0, |(fitter, fit)| goodness::widening(fitter.series(), &fit));
         let outlook = Outlook {
             start: Some(self.start),
             effort: self.effort(now),
             recent_per_week: self.recent_per_week(),
-            remaining: stability.predicted_total.and(fitted).and_then(remaining),
-            intensity: fitted.and_then(intensity),
+            remaining: stability.predicted_total.and(fitted).and_then(|fitted| remaining(fitted, widening)),
+            intensity: fitted.and_then(|fitted| intensity(fitted, widening)),
+            poor_fit: widening > 1.0,
             forecast: band.last().copied(),
         };
         let curve = self.curve(fitted.map(|(_, fit)| fit), detail.curve);
@@ -219,13 +221,13 @@ impl<'a> History<'a> {
     }
 }
 
-fn remaining((fitter, fit): (&Fitter, Fit)) -> Option<Remaining> {
-    let bounds = fitter.remaining_bounds(&fit)?;
+fn remaining((fitter, fit): (&Fitter, Fit), widening: f64) -> Option<Remaining> {
+    let bounds = fitter.remaining_bounds(&fit, widening)?;
     Some(Remaining { defects: fit.remaining()?, low: bounds.low, high: bounds.high })
 }
 
-fn intensity((fitter, fit): (&Fitter, Fit)) -> Option<Intensity> {
-    let (value, bounds) = (fit.intensity(), fitter.intensity_bounds(&fit));
+fn intensity((fitter, fit): (&Fitter, Fit), widening: f64) -> Option<Intensity> {
+    let (value, bounds) = (fit.intensity(), fitter.intensity_bounds(&fit, widening));
     let interval = Interval { low: bounds.low.min(value), high: bounds.high?.max(value) };
     value.is_finite().then_some(Intensity { value, interval })
 }

@@ -173,6 +173,13 @@ fn counts_that_look_like_running_totals_are_pointed_out() {
 }
 
 #[test]
+fn a_unit_in_the_heading_is_allowed_and_a_blank_row_is_pointed_out() {
+    let report = json_of("Time between failures (h)\n3\n\n30\n", json!({}));
+    assert_eq!(report["effort"], 33.0);
+    assert!(report["warnings"][0].as_str().unwrap().starts_with("row 3 is blank"));
+}
+
+#[test]
 fn the_plot_keeps_a_file_name_as_text() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("a&b.csv");

@@ -51,6 +51,15 @@ fn a_steady_rate_has_a_forecast_and_no_total() {
 }
 
 #[test]
+fn bursts_widen_the_interval_of_what_remains() {
+    let outlook = |counts: &[u32]| assess(json!({}), &project(weekly(counts)), 140.0).growth.unwrap().outlook;
+    let smooth = outlook(&DECAYING);
+    let bursty = outlook(&[0, 97, 0, 0, 0, 52, 0, 0, 0, 30, 0, 0, 0, 16, 0, 0, 0, 9, 0, 0]);
+    assert_eq!((smooth.poor_fit, bursty.poor_fit), (false, true));
+    assert!(bursty.remaining.unwrap().high.unwrap() > 2.0 * smooth.remaining.unwrap().high.unwrap());
+}
+
+#[test]
 fn too_few_defects_or_periods_are_insufficient() {
     for counts in [&[][..], &[1], &[5, 2, 1, 1, 0, 0, 0], &[60, 20, 5]] {
         let stability = stability(counts);

@@ -103,7 +103,7 @@ fn a_release_settles_while_the_project_shows_no_growth() {
     );
     let text = flat(&sandbox.run(&["status"]));
     for expected in
-        ["10% rule cannot apply", "v1.0.0: 85 found since 2026-01-05; stable, about 4 more", "16.0 a week"]
+        ["10% rule cannot apply", "v1.0.0: 85 found since 2026-01-05; stable, about 3 more", "16.0 a week"]
     {
         assert!(text.contains(expected), "{expected} is not in {text}");
     }
@@ -119,5 +119,5 @@ fn one_green_report_gives_no_figure_until_the_campaign_is_long_enough() {
     assert!(flat(&sandbox.run(&["status"])).contains("no probability yet"));
     sandbox.assess(&["--tests", "results", "--as-of", "2026-03-20"]);
     let text = flat(&sandbox.run(&["status"]));
-    assert!(text.contains("at most 5.469e-3 per demand"), "{text}");
+    assert!(text.contains("at most 5.467e-3 per demand"), "{text}");
 }

@@ -168,7 +168,7 @@ pub struct FailureProbability {
     /// `hour` or `demand`. An hourly figure is a rate in test hours, and can exceed 1.
     pub per: Option<String>,
     pub total: Option<f64>,
-    /// No defect was found, so the figures are 95% upper bounds.
+    /// No defect was found, so the total is a 95% upper bound, which the modes share out.
     pub upper_bound: bool,
     /// The 90% interval of the total.
     pub interval: Option<Interval>,

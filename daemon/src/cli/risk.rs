@@ -1,31 +1,114 @@
 //! `orcas risk`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::Result;
-use serde_json::json;
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
 
 use super::Place;
+use crate::engine::offline::{self, LastRun};
 use crate::host::registry::Purpose;
+use crate::pipeline::Pipeline;
 use crate::show;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The files of one model
-    #[arg(value_name = "FILE", required = true)]
+    /// The YAML and Open-PSA files of one model [default: the pipeline's model, with the project's evidence]
+    #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// The time over which rates apply [default: the model's, or else 8760]
+    #[arg(long, value_name = "HOURS", value_parser = hours)]
+    mission_hours: Option<f64>,
+    /// Give probabilities without finding cut sets or prime implicants
+    #[arg(long)]
+    no_cut_sets: bool,
+    /// How many cut sets and important events to list [default: 10]
+    #[arg(long, value_name = "N")]
+    listed: Option<usize>,
+    /// Random draws for uncertainty, or 0 for none [default: 10000]
+    #[arg(long, value_name = "N")]
+    samples: Option<usize>,
+    /// The seed of those draws [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Stop when a top event needs more decision-diagram nodes [default: 25000000]
+    #[arg(long, value_name = "N")]
+    node_budget: Option<usize>,
+    /// Also write the model in Open-PSA, with today's values
+    #[arg(long, value_name = "FILE")]
+    export: Option<PathBuf>,
+    /// Run this flowgraph forward instead of solving the model
+    #[arg(long, value_name = "FLOWGRAPH")]
+    simulate: Option<String>,
+    /// A state that the simulation is given
+    #[arg(long, value_name = "NODE[@STEP]=STATE", requires = "simulate", value_delimiter = ',')]
+    from: Vec<String>,
+    /// How many steps to simulate [default: until step 0]
+    #[arg(long, value_name = "N", requires = "simulate")]
+    steps: Option<usize>,
+}
+
+/// JSON would turn an infinity into no value at all.
+fn hours(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|hours: &f64| *hours > 0.0 && hours.is_finite()).ok_or("give a number above 0")
 }
 
 pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
-    let output = place.pipeline(Purpose::Risk)?.command(
-        place.clock().now(),
-        "risk",
-        json!({"files": arguments.files}),
-    )?;
+    let mut request = arguments.request()?;
+    let pipeline = if arguments.files.is_empty() {
+        add_evidence(&mut request, place)?
+    } else {
+        place.pipeline(Purpose::Risk)?
+    };
+    if let Some(export) = &arguments.export {
+        let configured = pipeline.stages.iter().flat_map(|stage| &stage.abilities.inputs);
+        let is_input = arguments.files.iter().chain(configured).any(|input| is_same_file(input, export));
+        ensure!(!is_input, "{} is part of the model; export to another file", export.display());
+    }
+    let output = pipeline.command(place.clock().now(), "risk", request)?;
+    if let Some(export) = &arguments.export {
+        let document = output.documents.get("export").context("this risk stage cannot export")?;
+        std::fs::write(export, document).with_context(|| format!("cannot write {}", export.display()))?;
+    }
     show::print_output(&output, arguments.json)?;
     Ok(ExitCode::SUCCESS)
+}
+
+impl Arguments {
+    /// A null leaves the stage's own setting as it is.
+    fn request(&self) -> Result<Value> {
+        let simulate = |flowgraph| json!({"flowgraph": flowgraph, "from": self.from, "steps": self.steps});
+        Ok(json!({
+            "files": serde_json::to_value(&self.files).context("the name of a file is not Unicode; rename it")?,
+            "mission_hours": self.mission_hours,
+            "cut_sets": self.no_cut_sets.then_some(false),
+            "listed": self.listed,
+            "samples": self.samples,
+            "seed": self.seed,
+            "node_budget": self.node_budget,
+            "export": self.export.is_some(),
+            "simulate": self.simulate.as_ref().map(simulate),
+        }))
+    }
+}
+
+/// Adds what the database holds of the project, and gives the pipeline that ran on it.
+fn add_evidence(request: &mut Value, place: &Place) -> Result<Pipeline> {
+    let store =
+        place.open_store().context("no FILE was named, so the model of a watched project is wanted")?;
+    let (name, project) = place.one_project(&store)?;
+    let last_run = LastRun::of(&store, Purpose::Assess)?;
+    let time = place.as_of.unwrap_or_else(|| last_run.clock.now());
+    let gathered = offline::assess_at(last_run.project(&name, project)?, time)?;
+    request["snapshot"] = serde_json::to_value(gathered.snapshot)?;
+    request["assessment"] = serde_json::to_value(gathered.assessment)?;
+    Ok(last_run.pipelines.of(Some(&name)).clone())
+}
+
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }

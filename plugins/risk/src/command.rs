@@ -13,7 +13,7 @@ use serde_json::Value;
 use crate::analysis::Analyst;
 use crate::evidence::Evidence;
 use crate::flowgraph::simulate;
-use crate::{Settings, text};
+use crate::{RiskStage, Settings, text};
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -23,17 +23,27 @@ struct Arguments {
     /// Asks for the document `export`.
     export: bool,
     simulate: Option<simulate::Request>,
-    snapshot: Snapshot,
+    /// Absent when files are solved by themselves.
+    snapshot: Option<Snapshot>,
     assessment: Assessment,
     /// Any of the stage's settings. A null leaves one as it is.
     #[serde(flatten)]
     settings: Extra,
 }
 
-pub fn run(configured: &Settings, arguments: Value, context: &mut Context) -> Result<Output> {
+pub fn run(stage: &mut RiskStage, arguments: Value, context: &mut Context) -> Result<Output> {
     let arguments: Arguments = serde_json::from_value(arguments).context("bad arguments")?;
-    let mut analyst = Analyst::load(&settings(configured, &arguments)?)?;
-    let evidence = Evidence { snapshot: &arguments.snapshot, assessment: &arguments.assessment };
+    let settings = settings(&stage.settings, &arguments)?;
+    let analyst = match &mut stage.analyst {
+        Some(configured) if settings == stage.settings => configured,
+        _ => &mut Analyst::load(&settings)?,
+    };
+    if arguments.snapshot.is_none() && analyst.rests_on_tests() {
+        context
+            .warn("named files are solved with none of a project's tests; watch the model, and name no FILE");
+    }
+    let snapshot = &arguments.snapshot.unwrap_or_default();
+    let evidence = Evidence { snapshot, assessment: &arguments.assessment };
     let mut output = Output::default();
     if arguments.export {
         output.documents.insert("export".into(), analyst.export(evidence)?);

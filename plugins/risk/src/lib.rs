@@ -70,7 +70,7 @@ impl Stage for RiskStage {
 
     fn command(&mut self, name: &str, arguments: Value, context: &mut Context) -> Result<Output> {
         ensure!(name == "risk", "this stage has no command `{name}`");
-        command::run(&self.settings, arguments, context)
+        command::run(self, arguments, context)
     }
 }
 

@@ -180,15 +180,13 @@ fn tests_needed(page: &mut Page, rows: &[TestsNeeded]) {
         page.heading("Tests needed, most urgent first");
     }
     let rows = rows.iter().map(|row| {
-        let confidence = row.confidence.map_or("-".into(), |reached| {
-            format!("{} of {}", percent(reached), percent(row.target_confidence))
-        });
+        let (reached, target) = (row.confidence.map_or("-".into(), percent), percent(row.target_confidence));
         let further = row.further_tests.map_or("-".into(), |tests| tests.to_string());
         let note = row.note.as_ref().map_or(String::new(), |note| format!(" ({note})"));
         let place = format!("{}: {}{note}", row.top, row.cut_set.join(" & "));
-        vec![row.event.clone(), number(row.risk), maybe(row.bound), confidence, further, place]
+        vec![row.event.clone(), number(row.risk), maybe(row.bound), reached, target, further, place]
     });
-    page.table(&["event", "risk", "bound", "confidence", "more tests", "cut set"], rows);
+    page.table(&["event", "risk", "bound", "confidence", "target", "more tests", "cut set"], rows);
 }
 
 pub fn simulation(simulation: &Simulation) -> String {

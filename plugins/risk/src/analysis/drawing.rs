@@ -9,6 +9,7 @@ use super::targets::Target;
 use super::values::known;
 use crate::engine::Solved;
 use crate::engine::cut_sets::SOFTWARE;
+use crate::engine::logic::Logic;
 use crate::model::{Body, Connective, Formula, Id};
 
 const MOST_NODES: usize = 150;
@@ -38,16 +39,15 @@ struct Sketch<'a> {
 }
 
 impl Drawing {
-    /// `size` is that of the top's own diagram.
-    pub fn new(study: &Study, top: &Target, size: usize) -> Self {
-        let mut logic =
-            (size <= LARGEST_DIAGRAM && top.events.len() <= MOST_EVENTS).then(|| study.logic.clone());
+    /// `logic` is a copy of the study's, and `size` that of the top's own diagram.
+    pub fn new(study: &Study, logic: &mut Logic, top: &Target, size: usize) -> Self {
+        let is_small = size <= LARGEST_DIAGRAM && top.events.len() <= MOST_EVENTS;
         let mut sketch =
             Sketch { study, nodes: Vec::new(), positions: BTreeMap::new(), open: VecDeque::new() };
         sketch.named(top.id);
         while let Some((position, formula)) = sketch.open.pop_front() {
             sketch.expand(position, formula);
-            if let Some(logic) = &mut logic {
+            if is_small && position > 0 {
                 let root = literal(&study.model, logic, &study.literals, formula);
                 sketch.nodes[position].1 =
                     Solved::new(logic, root, GATE_BUDGET).map_or(Value::Fixed(None), Value::Gate);

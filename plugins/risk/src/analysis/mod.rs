@@ -53,11 +53,16 @@ impl Analyst {
     }
 
     pub fn needs_tests(&self) -> bool {
-        self.study
-            .model
-            .events()
-            .flat_map(|(_, event)| &event.evidence)
-            .any(|source| matches!(source, Source::Tests(_)))
+        self.sources().any(|source| matches!(source, Source::Tests(_)))
+    }
+
+    /// Directly, or through the estimator.
+    pub fn rests_on_tests(&self) -> bool {
+        self.sources().any(Source::rests_on_tests)
+    }
+
+    fn sources(&self) -> impl Iterator<Item = &Source> {
+        self.study.model.events().flat_map(|(_, event)| &event.evidence)
     }
 
     pub fn assess(&mut self, evidence: Evidence) -> Result<Findings> {

@@ -38,8 +38,11 @@ impl Solution {
             }
         }
         let targets: Vec<_> = study.targets.iter().map(|target| Compiled::new(study, target)).collect();
+        let mut logic = study.logic.clone();
         let drawing = |(target, compiled): (&Target, &Built<Compiled>)| match target.kind {
-            Kind::Gate => Drawing::new(study, target, compiled.as_ref().map_or(usize::MAX, Compiled::size)),
+            Kind::Gate => {
+                Drawing::new(study, &mut logic, target, compiled.as_ref().map_or(usize::MAX, Compiled::size))
+            }
             _ => Drawing::default(),
         };
         Self { drawings: study.targets.iter().zip(&targets).map(drawing).collect(), targets, flowgraph_tops }

@@ -1,4 +1,6 @@
 //! Families of sets as zero-suppressed decision diagrams. An edge is a node's position.
+//!
+//! In the families here, no set contains another.
 
 use super::diagram::Diagram;
 use super::table::{Branch, Built, TERMINAL, Table};
@@ -64,10 +66,11 @@ impl Zdd {
         Ok(result)
     }
 
-    /// Drops from `b` the sets with an element above all of `a`'s. `None` if either is then empty.
+    /// Drops from `b` the sets with an element above all of `a`'s. `None` if `a` stays as it is.
     #[inline(always)]
     fn align(&self, a: u32, mut b: u32) -> Option<(Branch, u32, Branch)> {
-        if a == NONE {
+        // Only the terminal holds the empty set, and walking a wide family to see so would be slow.
+        if a == NONE || a == EMPTY_SET && b != EMPTY_SET {
             return None;
         }
         let (x, mut y) = (self.table.nodes[a as usize], self.table.nodes[b as usize]);

@@ -9,8 +9,8 @@ use crate::engine::diagram::Diagram;
 use crate::engine::table::{Built, Exhausted};
 use crate::engine::zdd::{EMPTY_SET, NONE, Zdd};
 
-/// Implicants are listed to be sifted, which costs about this many nodes' worth for each.
-const NODES_PER_IMPLICANT: usize = 100;
+/// Implicants are listed to be sifted, and each of their facts is charged this many nodes.
+const NODES_PER_FACT: usize = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Fact {
@@ -93,7 +93,7 @@ impl<'a> Primes<'a> {
         let root = primes.of(forced)?;
         let sets = std::mem::replace(&mut primes.zdd, Zdd::new(0)).freeze(root);
         let mut found = Vec::new();
-        for implicant in primes.list(&sets, node_budget / NODES_PER_IMPLICANT)? {
+        for implicant in primes.list(&sets, node_budget / NODES_PER_FACT)? {
             if primes.is_widest(&implicant, top)? {
                 found.push(implicant);
             }
@@ -158,7 +158,7 @@ impl<'a> Primes<'a> {
         cases
     }
 
-    fn list(&self, sets: &Diagram, most: usize) -> Built<Vec<Implicant>> {
+    fn list(&self, sets: &Diagram, mut facts_left: usize) -> Built<Vec<Implicant>> {
         let (mut all, mut chosen) = (Vec::new(), Vec::new());
         let mut pending = vec![(sets.root, 0)];
         while let Some((mut node, depth)) = pending.pop() {
@@ -170,10 +170,8 @@ impl<'a> Primes<'a> {
                 node = branch.high;
             }
             if node == EMPTY_SET {
+                facts_left = facts_left.checked_sub(chosen.len()).ok_or(Exhausted)?;
                 all.push_mut(chosen.clone()).sort();
-            }
-            if all.len() > most {
-                return Err(Exhausted);
             }
         }
         Ok(all)

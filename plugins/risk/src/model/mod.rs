@@ -167,6 +167,7 @@ impl Model {
         for path in files {
             let Some(text) = problems.keep(Text::open(path)) else { continue };
             let file = path.display().to_string();
+            model.warnings.extend(text.warnings().iter().map(|warning| format!("{file}: {warning}")));
             if text.is_binary() {
                 problems
                     .add(|| anyhow::anyhow!("{file}: this is not a text file; give YAML or Open-PSA XML"));

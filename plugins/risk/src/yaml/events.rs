@@ -51,7 +51,7 @@ fn fill(model: &mut Model, event: &mut Event, node: &Node) -> Result<Option<Stri
     {
         return Err(hours.error("`hours` goes with a `rate`, or with evidence of one"));
     }
-    fields.read("label", Node::text)
+    fields.label()
 }
 
 fn value(model: &mut Model, fields: &Fields, hours: Option<f64>) -> Result<Option<Expression>> {

@@ -19,7 +19,7 @@ pub fn mention(model: &mut Model, space: Space, node: &Node) -> Result<Name> {
 }
 
 pub fn gate(model: &mut Model, name: &str, node: &Node) -> Result<()> {
-    let label = if node.value.is_mapping() { gate_fields(node)?.read("label", Node::text)? } else { None };
+    let label = if node.value.is_mapping() { gate_fields(node)?.label()? } else { None };
     let body = Body::Gate { formula: formula(model, node)?, tree: Some(TREE.to_owned()) };
     model.define(Space::Event, name, node.place(), body)?.label = label;
     Ok(())

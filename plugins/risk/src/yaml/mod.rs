@@ -38,8 +38,8 @@ pub struct Document {
 
 impl Document {
     pub fn parse(file: &str, text: String) -> Result<Self> {
-        let value = serde_yaml::from_str(&text)
-            .map_err(|error| anyhow!("{file}: this is not valid YAML: {error}"))?;
+        let invalid = |error| anyhow!("{file}: this is not valid YAML: {error}{}", likely_cause(&text));
+        let value = serde_yaml::from_str(&text).map_err(invalid)?;
         match value {
             Value::Mapping(_) => Ok(Self { value, key: Key::file(file, text) }),
             Value::Null => Err(anyhow!("{file}: it is empty; write a model in it, or leave it out")),
@@ -75,6 +75,19 @@ impl Document {
                 problems.keep(entry(model, &name, &node));
             }
         }
+    }
+}
+
+/// The parser's own words do not name these.
+fn likely_cause(text: &str) -> &'static str {
+    if text.lines().any(|line| line.trim_start_matches(' ').starts_with('\t')) {
+        "; indent with spaces, not tabs"
+    } else if text.contains('\u{a0}') {
+        "; replace its no-break spaces with plain ones"
+    } else if text.trim_start().starts_with("```") {
+        "; remove the ``` lines round it"
+    } else {
+        ""
     }
 }
 

@@ -215,6 +215,10 @@ impl<'a> Fields<'a> {
         self.entries.iter().find(|entry| entry.0 == name).map(|entry| &entry.1)
     }
 
+    pub fn label(&self) -> Result<Option<String>> {
+        self.get("label").filter(|label| !label.value.is_null()).map(Node::text).transpose()
+    }
+
     pub fn required(&self, name: &str) -> Result<&Node<'a>> {
         self.get(name).ok_or_else(|| self.node.error(format!("`{name}` is missing; add it")))
     }

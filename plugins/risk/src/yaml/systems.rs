@@ -44,8 +44,7 @@ pub fn event_tree(model: &mut Model, name: &str, node: &Node) -> Result<()> {
         frequency: fields.read("frequency", |node| expression(model, node))?,
         routine: fields.read("routine", Node::flag)?.unwrap_or(false),
     };
-    model.define(Space::Initiator, name, node.place(), Body::Initiator(initiator))?.label =
-        fields.read("label", Node::text)?;
+    model.define(Space::Initiator, name, node.place(), Body::Initiator(initiator))?.label = fields.label()?;
     Ok(())
 }
 

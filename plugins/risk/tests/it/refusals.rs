@@ -74,6 +74,7 @@ fn impossible_values_are_refused() {
     refused(&["gates: {top: a}\nevents: {a: 0.1}\nlimits: {tpo: 1}"], "did you mean `top`?");
     refused(&["gates: {top: a}\nevents: {a: 0.1}\noverlay: {b: {software: true}}"], "`b` is not defined");
     refused(&["events: {a: 0.1}"], "there is nothing to solve");
+    refused(&["events:\n\ta: 0.1"], "indent with spaces");
 }
 
 #[test]

@@ -145,6 +145,10 @@ impl<'a, 'c> Reading<'a, 'c> {
     }
 
     pub fn finish(mut self) -> Report {
+        // The decoding layer does not know of this stage's settings.
+        for warning in self.report.warnings.iter_mut().filter(|text| text.ends_with("as UTF-8")) {
+            warning.push_str(" or set `encoding`");
+        }
         self.report.warnings.extend(self.warnings.into_iter().map(|(_, text, more)| match more {
             0 => text,
             _ => format!("{text} (and {more} more like it)"),

@@ -249,7 +249,8 @@ impl Text {
         self.rest()
     }
 
-    pub(super) fn rest(&mut self) -> Result<String> {
+    /// As [`Text::into_string`], for a caller that wants the [`Text::warnings`] afterwards.
+    pub fn rest(&mut self) -> Result<String> {
         let mut whole = String::new();
         loop {
             whole.push_str(self.peek());

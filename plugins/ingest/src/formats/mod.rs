@@ -5,8 +5,8 @@ mod lines;
 mod tables;
 mod xml;
 
-use anyhow::Context as _;
-use orcas_sdk::events::{File, Report};
+use anyhow::{Context as _, ensure};
+use orcas_sdk::events::{File, Report, ReportKind};
 use orcas_sdk::files::{Table, is_workbook};
 use orcas_sdk::{Context, Result};
 
@@ -108,6 +108,11 @@ fn detect(reading: &mut Reading) -> Result<Format> {
     if json::starts(head) {
         return json::detect(reading, head);
     }
+    let is_asked_for = matches!(reading.file.expected, Some(ReportKind::Issues | ReportKind::Requirements));
+    ensure!(
+        extension != "json" || !is_asked_for,
+        "it does not start with `[` or `{{` as an export does; export it again"
+    );
     if let Some(format) = tables::detect_yaml(reading, head, extension)? {
         return Ok(format);
     }

@@ -10,14 +10,16 @@ use crate::issues::log;
 use crate::reading::Reading;
 use crate::requirements::{table, yaml};
 
-pub fn detect_yaml(reading: &Reading, head: &str, extension: &str) -> Result<Option<Format>> {
+pub fn detect_yaml(reading: &mut Reading, head: &str, extension: &str) -> Result<Option<Format>> {
     let named = matches!(extension, "yml" | "yaml");
     let asked = named && reading.file.expected == Some(ReportKind::Requirements);
     let keyed = head.lines().any(|line| line.to_lowercase().starts_with("requirements:"));
     let listed = named && head.lines().any(|line| line.starts_with("- id:"));
     if asked || keyed || listed {
-        match yaml::parse(&reading.text()?.into_string()?) {
+        let mut text = reading.text()?;
+        match yaml::parse(&text.rest()?) {
             Ok(document) if yaml::fits(&document, asked) => {
+                reading.close(&text);
                 let read = move |reading: &mut Reading, found: &mut _| yaml::read(reading, found, &document);
                 return Ok(Some(Format::Requirements("requirements-yaml", Box::new(read))));
             }

@@ -6,28 +6,28 @@ use serde_json::Value;
 use super::triage::any_of;
 use super::{Draft, full_key, time};
 use crate::json::Fields;
+use crate::reading::squeezed;
 
 pub fn convert(item: &Value) -> Option<Draft> {
     let either = |rest: &str, cli: &str| if item[rest].is_null() { &item[cli] } else { &item[rest] };
     let url = either("html_url", "url").text();
-    let is_pull = |url: &str| url.rsplit('/').nth(1) == Some("pull");
-    if item["pull_request"].is_object()
-        || item["isPullRequest"] == true
-        || url.as_deref().is_some_and(is_pull)
-    {
+
+    if is_pull_request(item) {
         return None;
     }
     let labels = item["labels"].get("nodes").unwrap_or(&item["labels"]).names();
     let reason = either("state_reason", "stateReason").text().unwrap_or_default().to_lowercase();
     // `not_planned` also covers real defects that nobody will fix, which teams label as such.
     let is_left = any_of(&labels, &["wontfix".into(), "stale".into()]);
-    let state = item["state"].text();
+    let state = squeezed(item["state"].as_str().unwrap_or_default());
     let closed = time(either("closed_at", "closedAt"));
     Some(Draft {
         created: time(either("created_at", "createdAt")),
         kind: either("type", "issueType").names().pop(),
-        is_closed: state
-            .map_or(item["closed"] == true || closed.is_some(), |s| s.eq_ignore_ascii_case("closed")),
+        is_closed: match state.as_str() {
+            "open" => false,
+            _ => state == "closed" || item["closed"] == true || closed.is_some(),
+        },
         issue: Issue {
             key: format!("#{}", item["number"].text()?),
             aliases: url.as_deref().and_then(full_key).into_iter().collect(),
@@ -42,4 +42,9 @@ pub fn convert(item: &Value) -> Option<Draft> {
         },
         resolutions: vec![reason],
     })
+}
+
+pub fn is_pull_request(item: &Value) -> bool {
+    let is_pull = |key| item[key].as_str().is_some_and(|url| url.rsplit('/').nth(1) == Some("pull"));
+    item["pull_request"].is_object() || item["isPullRequest"] == true || is_pull("html_url") || is_pull("url")
 }

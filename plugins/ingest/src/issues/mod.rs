@@ -42,7 +42,13 @@ pub fn read_json(reading: &mut Reading, issues: &mut Issues, path: &str, convert
     json::each(reading, &[path, ".total", ".total_count"], |reading, at, value| {
         if at == path {
             items += 1;
-            convert(&value).into_iter().for_each(|draft| issues.add(reading, draft));
+            match convert(&value) {
+                Some(draft) => issues.add(reading, draft),
+                None if github::is_pull_request(&value) => {}
+                None => {
+                    reading.warn("key", format_args!("item {items} has no number or key, and was left out"))
+                }
+            }
         } else {
             stated = value.as_u64();
         }

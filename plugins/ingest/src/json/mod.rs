@@ -85,7 +85,8 @@ impl Fields for Value {
     fn text(&self) -> Option<String> {
         match self {
             Self::String(text) => Some(kept(text)).filter(|text| !text.is_empty()),
-            Self::Number(_) | Self::Bool(_) => Some(self.to_string()),
+            // A tool that went through floats writes 12 as 12.0.
+            Self::Number(_) | Self::Bool(_) => Some(self.to_string().trim_end_matches(".0").to_owned()),
             _ => None,
         }
     }

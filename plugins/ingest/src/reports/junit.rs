@@ -127,7 +127,8 @@ impl Reader<'_, '_, '_> {
         }
         let line = element.line();
         let differs = |&stated: &u64| {
-            stated != tests && stated != suite.elements && (stated > tests || !suite.has_suites)
+            !(tests.min(suite.elements)..=tests.max(suite.elements)).contains(&stated)
+                && (stated > tests || !suite.has_suites)
         };
         let failures = count(element, "failures").max(count(element, "errors")).unwrap_or(0);
         if let Some(stated) = count(element, "tests").filter(differs) {

@@ -59,6 +59,7 @@ impl Run {
         }
         case.tags.sort();
         case.tags.dedup();
+        case.properties.dedup();
         self.batch.push(case);
         if self.batch.len() < BATCH { Ok(()) } else { self.flush(reading) }
     }

@@ -13,7 +13,7 @@ static RUN_STAMP: LazyLock<Regex> = pattern!(
       | [0-9a-f]{8} (?:-[0-9a-f]{4}){3} -[0-9a-f]{12}
     ) \)?"
 );
-static OBJECT_HASH: LazyLock<Regex> = pattern!(r"(?-u)([A-Za-z0-9;\]])@[0-9a-f]{6,8}\b");
+static OBJECT_HASH: LazyLock<Regex> = pattern!(r"(?-u)([A-Z][A-Za-z0-9_$]*;?)@[0-9a-f]{6,8}\b");
 static COLOUR: LazyLock<Regex> = pattern!(r"\x1b\[[0-9;]*[A-Za-z]");
 
 /// A suite's name without timestamps, run ids or the folder that it was built in.

@@ -46,6 +46,8 @@ struct Stream {
     planned: Option<u64>,
     /// The indent of the YAML block being read.
     block: Option<usize>,
+    /// The block's next line starts a message of several lines.
+    in_message: bool,
     /// The last line was a point, or a remark on one.
     remarks: bool,
     /// That point became a case, and did not merely sum up subtests.
@@ -89,10 +91,7 @@ impl Stream {
         } else if text == "---" && self.remarks && indent > 0 {
             self.block = Some(indent);
         } else if let Some(remark) = text.strip_prefix('#').filter(|rest| !rest.starts_with(" Subtest")) {
-            self.last()
-                .filter(|case| case.outcome.is_failure())
-                .into_iter()
-                .for_each(|case| case.explain(remark));
+            self.explain(remark);
         } else {
             self.remarks = false;
             if let Some(plan) = PLAN.captures(text).filter(|_| indent == 0) {
@@ -144,7 +143,18 @@ impl Stream {
         if self.remarks && self.own_point { self.level().cases.last_mut() } else { None }
     }
 
+    fn explain(&mut self, message: &str) {
+        if let Some(case) = self.last().filter(|case| case.outcome.is_failure()) {
+            case.explain(message);
+        }
+    }
+
     fn diagnostic(&mut self, text: &str, is_key: bool) {
+        let opens_message = is_key
+            && ["message: |", "message: >", "error: |", "error: >"].iter().any(|key| text.starts_with(key));
+        if std::mem::replace(&mut self.in_message, opens_message) && !is_key {
+            return self.explain(text);
+        }
         let (Some(case), Some((key, value))) = (self.last(), text.split_once(':').filter(|_| is_key)) else {
             return;
         };
@@ -179,7 +189,8 @@ fn case(point: &regex::Captures, position: u64) -> TestCase {
         if kind == "time=" {
             let value = directive[1].split('=').nth(1).and_then(|time| time.trim_end().strip_suffix("ms"));
             case.seconds = milliseconds(value.and_then(|value| value.parse().ok()));
-        } else if kind == "skip" || !ok {
+        } else {
+            // Node writes `ok # TODO` for a test that has no body yet, so that is no pass either.
             case.outcome = Outcome::Skipped;
             case.explain(&directive[3]);
         }

@@ -57,7 +57,9 @@ pub fn read_item(reading: &mut Reading, found: &mut Requirements) -> Result<()> 
 }
 
 fn item(reading: &mut Reading, found: &mut Requirements, path: &Path) -> Result<()> {
-    let text = reading.open(path)?.into_string()?;
+    let mut source = reading.open(path)?;
+    let text = source.rest()?;
+    reading.close(&source);
     let parts = text.strip_prefix("---").and_then(|rest| rest.split_once("\n---"));
     let (head, body) = parts.unwrap_or((&text, ""));
     let heading =

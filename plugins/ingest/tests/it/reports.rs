@@ -103,6 +103,12 @@ fn tap_is_complete_only_if_its_plan_was_met() {
 }
 
 #[test]
+fn tap_todo_is_no_pass_and_a_long_message_gives_its_first_line() {
+    let read = read("1..2\nok 1 # TODO\nnot ok 2\n  ---\n  error: |-\n    still on\n    at night\n  ...\n");
+    assert_eq!((read.counts(), read.tests[1].message.as_deref()), ([2, 0, 1, 1], Some("still on")));
+}
+
+#[test]
 fn unity_reads_colours_and_output_between_a_name_and_its_result() {
     let read = read(
         "TEST(Flow, starts)priming\n PASS\nt.c:3:test_b:\x1b[41mFAIL\x1b[0m: no\n2 Tests 1 Failures 0 Ignored\n",

@@ -165,7 +165,7 @@ pub fn stem(path: &Path) -> String {
 
 /// The start of a long text.
 pub fn kept(text: &str) -> String {
-    let text = text.trim();
+    let text = text.trim_ascii();
     text[..text.floor_char_boundary(KEPT)].to_owned()
 }
 

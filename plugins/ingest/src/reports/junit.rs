@@ -1,5 +1,7 @@
 //! JUnit XML, in the dialects of Ant, Surefire, Gradle, pytest, GoogleTest, nextest and the rest.
 
+use std::rc::Rc;
+
 use orcas_sdk::Result;
 use orcas_sdk::events::{Outcome, TestCase};
 use orcas_sdk::files::{Element, Xml};
@@ -18,13 +20,17 @@ const INHERITED: &str =
     "req verif indirect level testlevel test_level trigger tag categor label marker component odc";
 
 pub fn read(reading: &mut Reading, run: &mut Run) -> Result<()> {
-    reading.xml(|reading, xml, root| Reader { reading, run, xml }.suite(root, &TestCase::default()).map(drop))
+    reading.xml(|reading, xml, root| {
+        Reader { reading, run, xml, spare: Vec::new() }.suite(root, &TestCase::default()).map(drop)
+    })
 }
 
 struct Reader<'r, 'a, 'c> {
     reading: &'r mut Reading<'a, 'c>,
     run: &'r mut Run,
     xml: &'r mut Xml,
+    /// The last suite's room for attempts. Growing it anew for each costs a quarter of the time.
+    spare: Vec<Attempt>,
 }
 
 #[derive(Default)]
@@ -32,7 +38,7 @@ struct Suite {
     /// The path, file, tags and properties that its cases start from.
     shared: TestCase,
     /// The last class name met and the path made from it, since classes come in runs.
-    class: Option<(String, String)>,
+    class: Option<(String, Rc<str>)>,
     attempts: Vec<Attempt>,
     /// Its `testcase` elements, at any depth.
     elements: u64,
@@ -43,7 +49,8 @@ impl Reader<'_, '_, '_> {
     /// Gives the number of cases inside.
     fn suite(&mut self, element: &Element, outer: &TestCase) -> Result<u64> {
         let before = self.run.counts;
-        let mut suite = Suite { shared: self.shared(element, outer), ..Suite::default() };
+        let attempts = std::mem::take(&mut self.spare);
+        let mut suite = Suite { shared: self.shared(element, outer), attempts, ..Suite::default() };
         while let Some(inner) = self.xml.descendant(element)? {
             match inner.name() {
                 "testcase" => self.case(&inner, &mut suite)?,
@@ -74,6 +81,7 @@ impl Reader<'_, '_, '_> {
             after.total - before.total,
             after.failed + after.flaky - before.failed - before.flaky,
         );
+        self.spare = suite.attempts;
         Ok(suite.elements)
     }
 
@@ -114,8 +122,13 @@ impl Reader<'_, '_, '_> {
             end -= 1;
         }
         let rest = suite.attempts.split_off(if end > 1 { end } else { suite.attempts.len() - held });
-        for case in reruns::fold(&mut suite.attempts, Signs { pytest, all_counted }) {
-            self.run.add(self.reading, case)?;
+        reruns::fold(&mut suite.attempts, Signs { pytest, all_counted });
+        if self.reading.file.counts_only {
+            suite.attempts.iter().for_each(|attempt| self.run.count(&attempt.case));
+            suite.attempts.clear();
+        }
+        for Attempt { suite, case, .. } in suite.attempts.drain(..) {
+            self.run.add(self.reading, TestCase { suite: String::from(&*suite), ..case })?;
         }
         suite.attempts.extend(rest);
         Ok(())
@@ -176,7 +189,9 @@ impl Reader<'_, '_, '_> {
 
     fn start_case(&mut self, element: &Element, suite: &mut Suite) -> Attempt {
         let mut case = TestCase { outcome: Outcome::Passed, ..TestCase::default() };
-        (case.tags, case.properties) = (suite.shared.tags.clone(), suite.shared.properties.clone());
+        if !suite.shared.properties.is_empty() {
+            (case.tags, case.properties) = (suite.shared.tags.clone(), suite.shared.properties.clone());
+        }
         let (mut class, mut line) = ("", None);
         for (name, value) in element.attributes() {
             match name {
@@ -199,9 +214,8 @@ impl Reader<'_, '_, '_> {
         // Some runners repeat the test's name as its class.
         let class = if class == case.name { "" } else { class };
         suite.class.take_if(|(known, _)| known != class);
-        let path = || (class.to_owned(), joined(&suite.shared.suite, &stable(class)));
-        case.suite = suite.class.get_or_insert_with(path).1.clone();
-        Attempt { case, line }
+        let path = || (class.to_owned(), joined(&suite.shared.suite, &stable(class)).into());
+        Attempt { suite: suite.class.get_or_insert_with(path).1.clone(), case, line }
     }
 
     fn result(&mut self, element: &Element, case: &mut TestCase, outcome: Outcome) -> Result<()> {

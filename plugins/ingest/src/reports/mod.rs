@@ -44,7 +44,7 @@ pub struct Run {
 }
 
 impl Run {
-    fn add(&mut self, reading: &mut Reading, mut case: TestCase) -> Result<()> {
+    fn count(&mut self, case: &TestCase) {
         self.counts.total += 1;
         match case.outcome {
             Outcome::Passed => {
@@ -54,6 +54,10 @@ impl Run {
             Outcome::Failed | Outcome::Error => self.counts.failed += 1,
             Outcome::Skipped => self.counts.skipped += 1,
         }
+    }
+
+    fn add(&mut self, reading: &mut Reading, mut case: TestCase) -> Result<()> {
+        self.count(&case);
         if reading.file.counts_only {
             return Ok(());
         }
@@ -144,7 +148,7 @@ fn count(element: &Element, name: &str) -> Option<u64> {
 fn seconds(reading: &mut Reading, text: Option<&str>) -> Option<f64> {
     /// A year. Anything longer is a timestamp or a fault, and would pass for test effort.
     const LONGEST: f64 = 3.2e7;
-    let text = text.map(str::trim).filter(|text| !text.is_empty())?;
+    let text = text.map(str::trim_ascii).filter(|text| !text.is_empty())?;
     let read = text.parse().ok().or_else(|| {
         let mut parts = text.trim_end_matches('s').split(':');
         let seconds = parts.try_fold(0.0, |sum, part| Some(sum * 60.0 + parse_number(part)?))?;

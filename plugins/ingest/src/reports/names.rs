@@ -27,7 +27,11 @@ pub fn stable(name: &str) -> String {
 
 /// A test's name without the addresses that Java prints for its arguments.
 pub fn test_name(name: &str) -> String {
-    if name.contains('@') { kept(&OBJECT_HASH.replace_all(name, "$1")) } else { kept(name) }
+    if memchr::memchr(b'@', name.as_bytes()).is_some() {
+        kept(&OBJECT_HASH.replace_all(name, "$1"))
+    } else {
+        kept(name)
+    }
 }
 
 pub fn file_name(path: &str) -> &str {

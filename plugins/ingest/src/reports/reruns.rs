@@ -3,11 +3,15 @@
 //! JUnit has no mark for either, so repeats are joined only where that can hide no failure, or
 //! where the file shows them to be one test.
 
-use std::collections::HashMap;
+use std::rc::Rc;
+
+use foldhash::{HashMap, HashMapExt};
 
 use orcas_sdk::events::{Outcome, TestCase};
 
 pub struct Attempt {
+    /// Shared between the cases of a class, and put in `case` only when that is passed on.
+    pub suite: Rc<str>,
     pub case: TestCase,
     /// Its line in the test's source file.
     pub line: Option<u64>,
@@ -22,8 +26,8 @@ pub struct Signs {
     pub all_counted: bool,
 }
 
-/// Drains `attempts` into tests, in their order.
-pub fn fold(attempts: &mut Vec<Attempt>, signs: Signs) -> impl Iterator<Item = TestCase> {
+/// Leaves one attempt, the last, of each test that was rerun.
+pub fn fold(attempts: &mut Vec<Attempt>, signs: Signs) {
     let mut dropped = vec![false; attempts.len()];
     for repeats in repeats(attempts) {
         let Some((&last, earlier)) = repeats.split_last() else { continue };
@@ -38,15 +42,16 @@ pub fn fold(attempts: &mut Vec<Attempt>, signs: Signs) -> impl Iterator<Item = T
             }
         }
     }
-    attempts.drain(..).zip(dropped).filter(|(_, dropped)| !dropped).map(|(attempt, _)| attempt.case)
+    let mut dropped = dropped.into_iter();
+    attempts.retain(|_| dropped.next() != Some(true));
 }
 
 /// The positions of each test that appears more than once.
 fn repeats(attempts: &[Attempt]) -> Vec<Vec<usize>> {
     let mut firsts = HashMap::with_capacity(attempts.len());
     let mut repeats = HashMap::new();
-    for (index, Attempt { case, .. }) in attempts.iter().enumerate() {
-        let first = *firsts.entry((&case.suite, &case.name)).or_insert(index);
+    for (index, Attempt { suite, case, .. }) in attempts.iter().enumerate() {
+        let first = *firsts.entry((&**suite, &*case.name)).or_insert(index);
         if first != index {
             repeats.entry(first).or_insert_with(|| vec![first]).push(index);
         }

@@ -42,7 +42,7 @@ impl Service {
             }
             ("jira", Some(url)) => (Kind::Jira, url),
             ("jira", None) => bail!("Jira needs a `url`, such as https://example.atlassian.net"),
-            (other, _) => bail!("`{other}` is not a kind of tracker; use github, gitlab or jira"),
+            (other, _) => bail!("`{other}` is not a type of tracker; use github, gitlab or jira"),
         };
         // The text is not repeated here, since it may hold a password.
         ensure!(
@@ -111,7 +111,7 @@ impl Service {
 
     pub fn items<'a>(&self, page: &'a Page) -> Result<&'a [Value]> {
         let list = if self.kind == Kind::Jira { &page.body["issues"] } else { &page.body };
-        Ok(list.as_array().context("the answer is not a list of issues; check `url` and `kind`")?)
+        Ok(list.as_array().context("the answer is not a list of issues; check `url` and `type`")?)
     }
 
     /// The address of the page after the one at `url`, which held `count` items. It is always on

@@ -3,6 +3,7 @@
 //! It has its own scanner because the usual crates hold each attribute and CDATA section whole
 //! and stop at the first fault, while real reports have huge logs and stray bytes in both.
 
+mod plain;
 mod scanner;
 
 use std::ops::Range;
@@ -17,7 +18,7 @@ use crate::Result;
 /// A start tag. Its content is read through [`Xml`].
 #[derive(Clone, Debug, Default)]
 pub struct Element {
-    /// The name, then each attribute's name and value.
+    /// Starts with the name, and holds each attribute's name and value.
     text: String,
     name: Range<usize>,
     attributes: Vec<(Range<usize>, Range<usize>)>,
@@ -29,6 +30,7 @@ pub struct Element {
 
 impl Element {
     /// Its name, without a namespace prefix.
+    #[inline]
     pub fn name(&self) -> &str {
         &self.text[self.name.clone()]
     }
@@ -175,6 +177,7 @@ impl Xml {
     }
 
     /// Moves past one tag, and gives it if it starts an element.
+    #[inline(always)]
     fn step(&mut self, text: Option<&mut String>) -> Result<Option<Element>> {
         let element = match self.scanner.next(text)? {
             Token::Start { element, empty } => Some(self.enter(element, empty)?),

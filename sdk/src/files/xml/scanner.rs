@@ -6,12 +6,12 @@ use std::io::BufRead;
 use anyhow::ensure;
 use memchr::{memchr2, memchr3, memmem};
 
-use super::Element;
+use super::{Element, plain};
 use crate::Result;
 use crate::files::text::is_control;
 use crate::files::{Text, limits};
 
-const LONGEST_NAME: usize = 256;
+pub const LONGEST_NAME: usize = 256;
 const LONGEST_REFERENCE: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,6 +89,7 @@ impl Scanner {
     }
 
     /// The next tag. The text before it is added to `text`.
+    #[inline]
     pub fn next(&mut self, text: Option<&mut String>) -> Result<Token> {
         let mut nothing = String::new();
         let limit = if text.is_some() { limits::KEPT_TEXT } else { 0 };
@@ -147,11 +148,16 @@ impl Scanner {
 
     fn start_tag(&mut self) -> Result<Option<Token>> {
         self.text.consume(1);
-        let mut element =
-            Element { text: String::with_capacity(160), line: self.text.line(), ..Element::default() };
+        let line = self.text.line();
+        if self.text.first_control().is_none()
+            && let Some((element, empty, length)) = plain::start_tag(self.text.peek(), line)
+        {
+            self.text.consume(length);
+            return Ok(Some(Token::Start { element, empty }));
+        }
+        let mut element = Element { text: String::with_capacity(160), line, ..Element::default() };
         self.name(&mut element.text)?;
-        let local = element.text.bytes().position(|byte| byte == b':').map_or(0, |colon| colon + 1);
-        element.name = local..element.text.len();
+        element.name = plain::local_name(element.text.as_bytes());
         while let Some(byte) = self.skip_space()? {
             let empty = byte == b'/' && self.ahead(2)?.starts_with(b"/>");
             match byte {
@@ -224,8 +230,7 @@ impl Scanner {
     }
 
     fn name(&mut self, name: &mut String) -> Result<()> {
-        let ends = |&byte: &u8| byte <= b' ' || matches!(byte, b'=' | b'>' | b'/' | b'<' | b'"' | b'\'');
-        self.until(&mut Kept::up_to(LONGEST_NAME, name), |bytes| bytes.iter().position(ends))?;
+        self.until(&mut Kept::up_to(LONGEST_NAME, name), plain::name_length)?;
         Ok(())
     }
 

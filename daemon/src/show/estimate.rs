@@ -114,7 +114,7 @@ fn prospect(scope: &Scope) -> String {
 fn failures(probability: &FailureProbability) -> Vec<String> {
     let common = probability.common_cause.map(|common| {
         let total =
-            common.total.map_or(String::new(), |total| format!(", which is {total:.2e} of that figure"));
+            common.total.map_or(String::new(), |total| format!(", so copies fail together at {total:.2e}"));
         format!("Common-cause beta factor {:.3e}{total}", common.beta)
     });
     let (Some(total), Some(per), Some(method)) = (probability.total, &probability.per, &probability.method)

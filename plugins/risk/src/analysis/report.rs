@@ -72,16 +72,20 @@ impl Report<'_> {
         let probability = known(self.inputs.probability(position, &self.values, &mut Mode::Mean)?);
         let frequency = known(self.values[target.id]).filter(|_| target.kind == Kind::Sequence);
         let stated = target.limit.as_ref().and_then(|limit| limit.total);
-        let limit = stated.and_then(|limit| known(limit / frequency.unwrap_or(1.0)));
+        let body = &self.inputs.study.model.definitions[target.id].body;
+        let has_frequency = matches!(body, Body::Initiator(initiator) if initiator.frequency.is_some());
+        // A frequency that is not known yet leaves the limit and the bounds unknown too.
+        let scale = if has_frequency { self.values[target.id] } else { 1.0 };
+        let limit = stated.and_then(|limit| known(limit / scale));
         let mut analysis = Analysis::default();
         match probability {
             Some(probability) => self.explain(position, probability, limit, &mut analysis)?,
             None => self.excuse(position, &mut analysis),
         }
-        self.cut_sets(position, frequency.unwrap_or(1.0), &mut analysis)?;
+        self.cut_sets(position, scale, &mut analysis)?;
         let (name, risk) = (target.name.clone(), &mut self.findings.risk);
         if target.kind == Kind::Sequence {
-            let frequency_limit = frequency.and(stated);
+            let frequency_limit = stated.filter(|_| has_frequency);
             let frequency = frequency
                 .zip(probability)
                 .and_then(|(frequency, probability)| known(frequency * probability));

@@ -61,8 +61,8 @@ impl Attempt {
         self.bdd.table.nodes.len()
     }
 
-    /// Its steps, weighed by how many fewer a rival needed to get as far. The lowest goes next.
-    fn cost(&self, all: &[Self]) -> f64 {
+    /// How many times more steps it has needed than its best rival, to get as far.
+    fn lag(&self, all: &[Self]) -> f64 {
         let steps = self.bdd.table.steps as f64;
         let lag = |rival: &Self| {
             let done = self.pace.len().min(rival.pace.len()).saturating_sub(1);
@@ -70,7 +70,12 @@ impl Attempt {
             let until_here = (spent(self) + steps / 4.0) / (spent(rival) + steps / 4.0);
             rival.pace.get(self.pace.len()).map_or(0.0, |&past| steps / past as f64).max(until_here)
         };
-        steps * all.iter().map(lag).fold(1.0, f64::max).powi(2).min(LARGEST_HANDICAP)
+        all.iter().map(lag).fold(1.0, f64::max)
+    }
+
+    /// The lowest goes next.
+    fn cost(&self, all: &[Self]) -> f64 {
+        self.bdd.table.steps as f64 * self.lag(all).powi(2).min(LARGEST_HANDICAP)
     }
 
     fn finish(self, negate: bool) -> Winner {
@@ -81,7 +86,7 @@ impl Attempt {
 
 /// The module's variables are the nodes with no inputs, and its root is the last node.
 ///
-/// The attempts share the budget of nodes. When it is full, the least promising one is dropped.
+/// The attempts share the budget of nodes. When it is full, the one that lags most is dropped.
 pub fn race(nodes: &[Node], negate: bool, node_budget: usize) -> Built<Winner> {
     let shape = Shape::of(nodes);
     let mut untried = ORDERS.into_iter();
@@ -93,7 +98,7 @@ pub fn race(nodes: &[Node], negate: bool, node_budget: usize) -> Built<Winner> {
                 attempts.push(Attempt::new(nodes, shape.variables(order)));
                 attempts.len() - 1
             }
-            None => *ranking(&attempts).first().ok_or(Exhausted)?,
+            None => lowest(&attempts, |attempt| attempt.cost(&attempts))?,
         };
         let room = node_budget.saturating_sub(attempts.iter().map(Attempt::size).sum());
         let attempt = &mut attempts[next];
@@ -107,14 +112,12 @@ pub fn race(nodes: &[Node], negate: bool, node_budget: usize) -> Built<Winner> {
         }
         steps_left -= turn;
         if attempt.size() >= size + room {
-            attempts.remove(*ranking(&attempts).last().ok_or(Exhausted)?);
+            attempts.remove(lowest(&attempts, |attempt| -attempt.lag(&attempts))?);
         }
     }
 }
 
-fn ranking(attempts: &[Attempt]) -> Vec<usize> {
-    let costs: Vec<f64> = attempts.iter().map(|attempt| attempt.cost(attempts)).collect();
-    let mut ranking: Vec<usize> = (0..attempts.len()).collect();
-    ranking.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
-    ranking
+fn lowest(attempts: &[Attempt], key: impl Fn(&Attempt) -> f64) -> Built<usize> {
+    let keys = attempts.iter().map(key).enumerate();
+    keys.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(position, _)| position).ok_or(Exhausted)
 }

@@ -213,4 +213,8 @@ limits: {fire/spreads: 1e-4}";
     assert_near(risk.tests_needed[0].bound, 0.01, 1e-12);
     assert_near(risk.tests_needed[0].confidence, 1.0 - 0.99_f64.powi(49), 1e-9);
     assert!(solve(&model.replace("frequency:", "routine: true\n    frequency:")).tests_needed.is_empty());
+    let unknown = solve(
+        &model.replace("frequency: 0.01", "frequency: {event: spark}").replace("{pump:", "{spark: {}, pump:"),
+    );
+    assert!(unknown.sequences[1].limit.is_none() && unknown.tests_needed.is_empty());
 }

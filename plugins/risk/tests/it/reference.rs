@@ -82,6 +82,16 @@ fn the_unsolved_aralia_tree_is_read_and_stops_at_the_budget() {
 }
 
 #[test]
+#[ignore = "needs ../shared/data/fault-trees"]
+fn a_tight_budget_goes_to_the_best_order() {
+    // The best order alone makes 4.5 million nodes.
+    let output = command(
+        json!({"files": [data("fault-trees/aralia/das9701.xml")], "node_budget": 5_500_000, "cut_sets": false}),
+    );
+    assert_near(risk(&output.unwrap()).tops[0].probability, 0.074_469_4, 1e-5);
+}
+
+#[test]
 #[ignore = "needs ../shared/data/dfm"]
 fn the_tank_has_the_known_implicants() {
     let found = solve(&example("tank")).tops.remove(1).analysis.cut_sets;

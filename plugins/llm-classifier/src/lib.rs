@@ -9,6 +9,7 @@ use std::path::Path;
 
 use anyhow::Context as _;
 use chrono::TimeDelta;
+use orcas_sdk::abi::Level;
 use orcas_sdk::classification::{Change, Verdict};
 use orcas_sdk::protocol::Abilities;
 use orcas_sdk::{Context, Result, Stage, Time};
@@ -59,9 +60,10 @@ impl Stage for LlmClassifier {
         let question = question::about(&change.commit, earlier, self.settings.patch_bytes);
         let answer = self.ask(&question, context).unwrap_or_else(|error| {
             let commit: String = change.commit.id.chars().take(12).collect();
-            context.warn(format!(
-                "the language model gave no class for {commit}, which keeps its own: {error:#}"
-            ));
+            warn(
+                context,
+                format!("the language model gave no class for {commit}, which keeps its own: {error:#}"),
+            );
             None
         });
         Ok(answer
@@ -91,14 +93,16 @@ impl LlmClassifier {
         }
         if !std::mem::replace(&mut self.has_announced, true) {
             let host = endpoint.host();
-            context
-                .warn(format!("code leaves this process: doubtful fixes' messages and patches go to {host}"));
+            warn(
+                context,
+                format!("code leaves this process: doubtful fixes' messages and patches go to {host}"),
+            );
         }
         let reply = endpoint.send(&request).map_err(|error| self.count_failure(error, context.now()))?;
         self.failures = 0;
         let answer = Answer::read(&reply).context("its reply does not name one of the seven classes")?;
         if let Err(error) = self.cache.put(key, answer.clone()) {
-            context.warn(format!("{error:#}"));
+            warn(context, format!("{error:#}"));
         }
         Ok(Some(answer))
     }
@@ -111,6 +115,12 @@ impl LlmClassifier {
         self.paused_until = now.checked_add_signed(TimeDelta::minutes(PAUSE_MINUTES));
         anyhow::anyhow!("{error:#}. It is not asked again for {PAUSE_MINUTES} minutes")
     }
+}
+
+/// The reply's warnings belong to a whole batch and may not be shown, so this logs it too.
+fn warn(context: &mut Context, text: String) {
+    context.log(Level::Warning, &text);
+    context.warn(text);
 }
 
 orcas_sdk::export_stage!(llm_classifier, LlmClassifier);

@@ -129,7 +129,9 @@ fn role_of_folders(folders: &str) -> Option<Role> {
             }
             (_, "example" | "examples" | "samples" | "demo" | "demos" | "perf" | "microbench")
             | (_, "bench" | "benches" | "benchmark" | "benchmarks") => Role::Example,
-            (_, "doc" | "docs" | "documentation" | "website") | ("man", _) => Role::Docs,
+            (_, "doc" | "docs" | "documentation" | "website") | ("man" | "xdoc" | "xdocs" | "site", _) => {
+                Role::Docs
+            }
             _ if is_test_folder(folder, &lower) => Role::Test,
             _ => continue,
         };
@@ -177,10 +179,13 @@ fn is_generated(name: &str) -> bool {
 }
 
 fn is_build(name: &str, extension: &str) -> bool {
-    const STARTS: &[&str] = &["makefile", "dockerfile", "jenkinsfile", "docker-compose", "requirements", "."];
+    const STARTS: &[&str] = &["makefile", "dockerfile", "jenkinsfile", "docker-compose", "requirements"];
     let by_name = matches!(
         name,
         "cmakelists.txt"
+            | "configure.in"
+            | "autogen.sh"
+            | "ivy.xml"
             | "configure"
             | "build"
             | "targets"
@@ -222,12 +227,20 @@ fn is_build(name: &str, extension: &str) -> bool {
             | "csproj"
             | "vcxproj"
             | "vcproj"
+            | "filters"
+            | "ruleset"
             | "props"
             | "targets"
             | "nuspec"
     );
+    let is_dotted = name.starts_with('.');
     let by_start = Syntax::of(name).is_none() && STARTS.iter().any(|start| name.starts_with(start));
-    by_name || by_extension || by_start || name.ends_with(".config.js") || name.ends_with(".config.ts")
+    by_name
+        || by_extension
+        || by_start
+        || is_dotted
+        || name.ends_with(".config.js")
+        || name.ends_with(".config.ts")
 }
 
 #[rustfmt::skip]

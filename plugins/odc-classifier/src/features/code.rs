@@ -63,6 +63,8 @@ fn describe_deeds(deeds: &[(Deed, f32)], features: &mut Features) {
         ..40.1 => "large",
         _ => "huge",
     };
+    let repeats = deeds.iter().filter(|(_, weight)| *weight < 1.0).count();
+    features.add(&["share:repeats"], repeats as f32 / deeds.len().max(1) as f32);
     features.add(&["n:deeds"], total);
     features.mark(&["size:", size]);
     for (deed, weight) in deeds {
@@ -117,10 +119,10 @@ fn describe_change(old: &Part, new: &Part, edits: f32, features: &mut Features) 
         }
     }
     if let ([(before, _)], [(after, _)]) = (&old.own[..], &new.own[..]) {
-        // One name for another all over a commit is a renaming, and a sibling of the name is a mix-up.
+        // A name that is only spelled another way is a renaming, and a different name is a mix-up.
         let letters = |token: &Token| token.text.replace('_', "").to_ascii_lowercase();
         let (before, after) = (letters(before), letters(after));
-        let is_akin = before.contains(&after) || after.contains(&before);
+        let is_akin = before.contains(&after) || after.contains(&before) || is_respelling(&before, &after);
         features.add(&["share:", if is_akin { "akin-swap" } else { "other-swap" }], 1.0 / edits);
     }
     if size <= 4 {
@@ -135,6 +137,14 @@ fn describe_change(old: &Part, new: &Part, edits: f32, features: &mut Features) 
     features.add(&["share:", way], 1.0 / edits);
     let kept = 1.0 - size as f32 / (old.statement.tokens.len() + new.statement.tokens.len()) as f32;
     features.add(&["share:kept"], kept / edits);
+}
+
+fn is_respelling(before: &str, after: &str) -> bool {
+    let has_letters = |word: &str| word.bytes().all(|byte| !byte.is_ascii_digit());
+    (6..200).contains(&before.len())
+        && after.len() < 200
+        && has_letters(before)
+        && strsim::osa_distance(before, after) == 1
 }
 
 fn describe_token(verb: &str, token: Token, features: &mut Features) {

@@ -7,9 +7,11 @@ use crate::files::Role;
 
 pub fn describe(commit: &Commit, features: &mut Features) {
     let mut counts = [0; Role::ALL.len()];
+    let mut tools = 0;
     for file in &commit.files {
         let role = Role::of(&file.path);
         counts[role as usize] += 1;
+        tools += usize::from(role == Role::Code && is_tool(&file.path));
         match (role, file.status) {
             (Role::Code, FileStatus::Added) => features.mark(&["files:new"]),
             (Role::Code, FileStatus::Deleted) => features.mark(&["files:deleted"]),
@@ -27,6 +29,18 @@ pub fn describe(commit: &Commit, features: &mut Features) {
     for role in Role::ALL {
         features.count(&["files:", role.key()], counts[role as usize]);
     }
+    features.count(&["files:only-tools"], usize::from(tools > 0 && tools == counts[Role::Code as usize]));
     features.count(&["files:all"], commit.files.len() + commit.unlisted_files);
     features.count(&["files:no-code"], usize::from(counts[Role::Code as usize] == 0));
+}
+
+/// Code that may serve only the developers, though its path does not settle that.
+fn is_tool(path: &str) -> bool {
+    let mut found = false;
+    words::split(path, |word| {
+        found |=
+            matches!(word, "tool" | "tools" | "script" | "scripts" | "sh" | "bench" | "stress" | "interop")
+                || word.contains("test");
+    });
+    found
 }

@@ -1,5 +1,11 @@
 //! Splits text and identifiers into words, and knows what some of them are about.
 
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+/// By stem.
+type Topics = HashMap<&'static str, &'static str>;
+
 /// Calls `each` with every word in lower case: `readHTTPHeader_v2` gives `read`, `http`, `header`.
 pub fn split(text: &str, mut each: impl FnMut(&str)) {
     let mut word = String::new();
@@ -29,32 +35,33 @@ pub fn stem(word: &str) -> &str {
     let cut = |ending: &&str| word.strip_suffix(ending).filter(|stem| stem.len() >= 3);
     let stem =
         if word.ends_with("ss") { None } else { ["ing", "ed", "ly", "es", "s", "e"].iter().find_map(cut) };
-    stem.unwrap_or(word)
+    let stem = stem.unwrap_or(word);
+    match stem.as_bytes() {
+        [_, _, .., a, b] if a == b && b"pgtmn".contains(b) => &stem[..stem.len() - 1],
+        _ => stem,
+    }
 }
 
 /// What a word of a message is about. A topic lets a rare word share the weight of its kin.
 pub fn topic(word: &str) -> Option<&'static str> {
-    TOPICS.with_stem(stem(word))
+    static TOPICS: LazyLock<Topics> = LazyLock::new(|| index(include_str!("message-topics.txt")));
+    TOPICS.get(stem(word)).copied()
 }
 
 /// What a word of an identifier is about.
 pub fn code_topic(word: &str) -> Option<&'static str> {
-    CODE_TOPICS.with_stem(stem(word))
+    static TOPICS: LazyLock<Topics> = LazyLock::new(|| index(include_str!("code-topics.txt")));
+    TOPICS.get(stem(word)).copied()
 }
-
-struct Lexicon(std::sync::LazyLock<std::collections::HashMap<&'static str, &'static str>>);
-
-impl Lexicon {
-    fn with_stem(&self, stem: &str) -> Option<&'static str> {
-        self.0.get(stem).copied()
-    }
-}
-
-static TOPICS: Lexicon = Lexicon(std::sync::LazyLock::new(|| index(include_str!("message-topics.txt"))));
-static CODE_TOPICS: Lexicon = Lexicon(std::sync::LazyLock::new(|| index(include_str!("code-topics.txt"))));
 
 /// Each paragraph of `text` is a topic, a colon and its words.
-fn index(text: &'static str) -> std::collections::HashMap<&'static str, &'static str> {
-    let topics = text.split("\n\n").filter_map(|paragraph| paragraph.split_once(':'));
-    topics.flat_map(|(topic, words)| words.split_whitespace().map(move |word| (stem(word), topic))).collect()
+fn index(text: &'static str) -> Topics {
+    let (mut topics, mut topic) = (Topics::new(), "");
+    for word in text.split_whitespace() {
+        match word.strip_suffix(':') {
+            Some(name) => topic = name,
+            None => _ = topics.insert(stem(word), topic),
+        }
+    }
+    topics
 }

@@ -17,8 +17,6 @@ use crate::model::{Adaptation, Model, probabilities};
 const FEWEST_EXAMPLES: usize = 10;
 /// How far the weights may move, as a multiple of their spread in training.
 const FREEDOM: f32 = 1.5;
-/// What the uncorrected commits weigh together, as a multiple of the corrections.
-const HOLD: f32 = 1.0;
 
 /// A commit, with the scores of the weights before any adaptation.
 struct Sample<'a> {
@@ -78,6 +76,10 @@ pub fn adapt(present: &Model, training: &Training) -> Result<Output> {
             others.len()
         );
     }
+    if 2 * before < count {
+        text += "Most of these were mistakes, so the figures say little about other commits. Confirm right\n\
+                 answers too, with `orcas defects set`.\n";
+    }
     if !is_adopted {
         text += "The new model is worse, so the old one is kept.\n";
     }
@@ -135,25 +137,20 @@ fn fit(base: &Model, corrected: &[&Sample], others: &[Sample]) -> Model {
     // People mostly correct mistakes. Without the commits that they left alone, holding the answers
     // that they have, a few dismissals would teach that nothing is a fix.
     let others: Vec<_> = others.iter().filter(|other| judge::can_be_fix(&other.change.commit)).collect();
-    let hold = (HOLD * corrected.len() as f32 / others.len().max(1) as f32).clamp(0.25, 1.0);
+
     for sample in corrected.iter().chain(&others) {
         let vector = vocabulary.encode(&sample.reading.features);
         let own_fix = probabilities(sample.fix);
-        let (fix, class, weights) = match sample.label {
-            Some(label) => (fix_target(label), class_target(label), (1.0, 1.0)),
-            None => (Some(own_fix), Some(probabilities(sample.class)), (hold, hold * own_fix[0])),
+        let (fix, class, chance_of_fix) = match sample.label {
+            Some(label) => (fix_target(label), class_target(label), 1.0),
+            None => (Some(own_fix), Some(probabilities(sample.class)), own_fix[0]),
         };
-        fix_rows.extend(fix.map(|target| Row {
-            vector: vector.clone(),
-            target,
-            offset: sample.fix,
-            weight: weights.0,
-        }));
+        fix_rows.extend(fix.map(|target| Row { offset: sample.fix, ..Row::new(vector.clone(), target) }));
         class_rows.extend(class.map(|target| Row {
             vector,
             target,
             offset: sample.class,
-            weight: weights.1,
+            weight: chance_of_fix,
         }));
     }
     let groups = vocabulary.groups().iter();

@@ -138,7 +138,8 @@ pub struct Verdict {
     pub classifier: String,
 }
 
-/// The arguments of the `train` command.
+/// The arguments of the `train` command. It answers with the document `model`, unless the present
+/// model is better. By default that replaces the first of the stage's `inputs`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Training {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::assessment::Assessment;
 use crate::classification::{Class, Qualifier};
-use crate::events::{CoveredFile, Requirement, TestCase};
+use crate::events::{CoveredFile, Failure, Requirement, TestCase};
 use crate::{Time, is_default};
 
 /// Nothing in it is later than `now`, and its order does not depend on the order of arrival.
@@ -31,6 +31,14 @@ pub struct Snapshot {
     /// The latest report from each path, oldest first. Empty unless the stage `needs` `coverage`.
     pub coverage: Vec<CoverageReport>,
     pub requirements: Vec<Requirement>,
+    /// Failures in operation, oldest first.
+    pub failures: Vec<Failure>,
+    /// The paths that they were read from. With none, an empty `failures` says nothing.
+    pub failure_logs: Vec<String>,
+    /// Absent without a repository, or unless a stage `needs` `code`.
+    pub code: Option<Code>,
+    /// The project's coded id in pools, once it has been exported.
+    pub pool_code: Option<u64>,
     pub sources: Vec<Source>,
     pub silences: Vec<Silence>,
     /// The address of the project's page, where the daemon serves one.
@@ -56,6 +64,9 @@ pub struct Defect {
     pub classified_by: Option<ClassifiedBy>,
     #[serde(skip_serializing_if = "is_default")]
     pub components: Vec<String>,
+    /// Those of `components` that its issues name. The others come from the paths of its fix.
+    #[serde(skip_serializing_if = "is_default")]
+    pub reported_components: Vec<String>,
     /// The tags of the releases that shipped with it before it was found.
     #[serde(skip_serializing_if = "is_default")]
     pub releases: Vec<String>,
@@ -68,6 +79,41 @@ pub struct Defect {
     /// The other columns of its row in a defect log.
     #[serde(skip_serializing_if = "is_default")]
     pub fields: Vec<(String, String)>,
+    /// What showed it first.
+    #[serde(skip_serializing_if = "is_default")]
+    pub first_seen: Option<FirstSeen>,
+    /// How the first of its tests failed.
+    #[serde(skip_serializing_if = "is_default")]
+    pub test_failure: Option<TestFailure>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum FirstSeen {
+    Report,
+    Test,
+    Fix,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct TestFailure {
+    /// It crashed, timed out or did not build.
+    pub errored: bool,
+    /// The start of the failure text.
+    pub message: String,
+}
+
+/// The source lines on the watched branch that are neither blank nor comments. Tests are left out.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Code {
+    /// The project's own lines, by language.
+    pub languages: BTreeMap<String, u64>,
+    /// The lines in folders of other people's code, such as `vendor`.
+    pub reused_lines: u64,
+    /// Each component's lines, by language.
+    pub components: BTreeMap<String, BTreeMap<String, u64>>,
 }
 
 /// Where a defect's class comes from, strongest first.
@@ -138,7 +184,7 @@ pub struct CoverageReport {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Source {
-    /// `repository`, `tests`, `issues`, `requirements` or `tracker`.
+    /// `repository`, `tests`, `issues`, `requirements`, `failures` or `tracker`.
     pub kind: String,
     /// Its path or name, as in [`Problem::source`](crate::assessment::Problem::source).
     pub name: String,

@@ -20,6 +20,9 @@ projects:
     # Requirements, to trace them to their tests.
     <requirements>
 
+    # Logs of failures in operation, as CSV or xlsx.
+    # failures: [field-failures.csv]
+
     # Count only the defects that were found after a tag or a date.
     # since: <since>
 
@@ -28,6 +31,10 @@ projects:
     #   network: [src/net]
 
 stages:
+  - name: records
+    # With the hours in service, a log of failures gives a rate.
+    # settings:
+    #   operation: [{from: 2026-01-01}]
   - name: ingest
   - name: odc-classifier
   - name: trigger-coverage

@@ -11,7 +11,9 @@ mod gate;
 mod init;
 mod place;
 mod plugins;
+mod pool;
 mod read;
+mod records;
 mod risk;
 mod run;
 mod status;
@@ -83,6 +85,10 @@ enum Command {
     Fit(fit::Arguments),
     /// Solve fault trees, event trees and dynamic flowgraphs
     Risk(risk::Arguments),
+    /// Analyse or list the records of faults and field failures
+    Records(records::Arguments),
+    /// Share, join and compare records between sites, without naming them
+    Pool(pool::Arguments),
     /// Copy the database, even while the daemon runs
     Backup(backup::Arguments),
     /// Print a shell's completion script
@@ -133,6 +139,8 @@ fn dispatch(command: Command, place: &Place) -> Result<ExitCode> {
         Command::Train(arguments) => train::run(arguments, place),
         Command::Fit(arguments) => fit::run(arguments, place),
         Command::Risk(arguments) => risk::run(arguments, place),
+        Command::Records(arguments) => records::run(arguments, place),
+        Command::Pool(arguments) => pool::run(arguments, place),
         Command::Backup(arguments) => backup::run(arguments, place),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -106,7 +106,9 @@ pub(super) fn absolute(path: &Path) -> Result<PathBuf> {
 fn resolve_paths(config: &mut Config) -> Result<()> {
     let folder = config.folder.clone();
     let sources = (config.projects.iter_mut())
-        .flat_map(|project| [&mut project.tests, &mut project.issues, &mut project.requirements])
+        .flat_map(|project| {
+            [&mut project.tests, &mut project.issues, &mut project.requirements, &mut project.failures]
+        })
         .flatten();
     for path in sources.chain(&mut config.database) {
         *path = absolute(&folder.join(&path))?;

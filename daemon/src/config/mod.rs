@@ -52,6 +52,8 @@ pub struct Project {
     pub tests: Vec<PathBuf>,
     pub issues: Vec<PathBuf>,
     pub requirements: Vec<PathBuf>,
+    /// Logs of failures in operation.
+    pub failures: Vec<PathBuf>,
     pub trackers: Vec<Tracker>,
     /// A date or a tag. Defects found before it are left out.
     pub since: Option<String>,
@@ -109,6 +111,7 @@ impl Project {
     /// The watched files and folders, each with what it is said to hold.
     pub fn folders(&self) -> impl Iterator<Item = (ReportKind, &Path)> {
         [
+            (ReportKind::Failures, &self.failures),
             (ReportKind::Tests, &self.tests),
             (ReportKind::Issues, &self.issues),
             (ReportKind::Requirements, &self.requirements),

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use orcas_sdk::Time;
 use orcas_sdk::classification::{Class, Declared, Verdict};
 use orcas_sdk::events::{Issue, IssueState};
-use orcas_sdk::evidence::{ClassifiedBy, Defect};
+use orcas_sdk::evidence::{ClassifiedBy, Defect, FirstSeen, TestFailure};
 
 use super::breakages::Breakage;
 use super::issues::is_defect;
@@ -16,6 +16,9 @@ use crate::store::commits::StoredCommit;
 
 /// Failed tests named in one defect. A broken build fails thousands.
 const MOST_TESTS: usize = 50;
+
+/// Bytes of a failure message that the stages get, to tell the mode from.
+const LONGEST_MESSAGE: usize = 200;
 
 /// The positions of the sightings of what may be one defect.
 #[derive(Default)]
@@ -61,14 +64,18 @@ pub fn describe(group: &Group, seen: &Observations, reverts: &Reverts) -> Option
 impl Story<'_> {
     fn record(&self) -> Record {
         let (id, title) = self.name();
-        let fixed = self.fixed();
+        let (first, fixed) = (self.first_sighting(), self.fixed());
+        let components = sorted(self.issues.iter().filter_map(|issue| issue.component.as_ref()));
         let mut record = Record {
             defect: Defect {
                 id,
                 title,
-                found: self.found(),
+                found: first.map(|(time, _)| time).unwrap_or_default(),
+                first_seen: first.map(|(_, seen)| seen),
+                test_failure: self.test_failure(),
                 fixed,
-                components: sorted(self.issues.iter().filter_map(|issue| issue.component.as_ref())),
+                components: components.clone(),
+                reported_components: components,
                 failed_tests: sorted(
                     self.breakages
                         .iter()
@@ -119,16 +126,23 @@ impl Story<'_> {
         self.issues.first().map(|issue| (issue.key.clone(), issue.title.clone())).unwrap_or_default()
     }
 
-    fn found(&self) -> Time {
+    fn first_sighting(&self) -> Option<(Time, FirstSeen)> {
         // A request for a feature does not date the defect that was fixed along with it.
         let reports = self
             .issues
             .iter()
             .filter(|issue| is_defect(issue) || issue.is_bug && issue.state == IssueState::Duplicate);
-        let times = reports.map(|issue| issue.created);
-        let times = times.chain(self.commits.iter().map(|(_, commit)| commit.authored));
-        let earliest = times.chain(self.breakages.iter().map(|breakage| breakage.broke)).min();
-        earliest.or(self.issues.first().map(|issue| issue.created)).unwrap_or_default()
+        let reported = |issue: &&Issue| (issue.created, FirstSeen::Report);
+        let tests = self.breakages.iter().map(|breakage| (breakage.broke, FirstSeen::Test));
+        let fixes = self.commits.iter().map(|(_, commit)| (commit.authored, FirstSeen::Fix));
+        let earliest = tests.chain(reports.map(reported)).chain(fixes).min_by_key(|(time, _)| *time);
+        earliest.or(self.issues.first().map(reported))
+    }
+
+    fn test_failure(&self) -> Option<TestFailure> {
+        let test = self.breakages.first()?.tests.first()?;
+        let message = test.message[..test.message.floor_char_boundary(LONGEST_MESSAGE)].to_owned();
+        Some(TestFailure { errored: test.errored, message })
     }
 
     fn standing_fixes(&self) -> impl Iterator<Item = &StoredCommit> {

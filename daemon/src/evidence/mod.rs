@@ -1,5 +1,6 @@
 //! Gathers a project's evidence from the store into the snapshot that the assessment stages see.
 
+mod code;
 mod dates;
 mod failures;
 mod observations;
@@ -10,8 +11,10 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use chrono::{DateTime, TimeDelta};
+pub use code::Count;
 use orcas_sdk::Time;
 use orcas_sdk::assessment::{Assessment, DefectTotals, Problem, ProblemKind};
+use orcas_sdk::events::Failure;
 use orcas_sdk::evidence::{ClassifiedBy, Defect, Release, Snapshot, Source};
 pub use scope::Shipped;
 
@@ -33,6 +36,7 @@ pub struct Gathered {
     /// How long until evidence that is dated in the future comes into view.
     pub next_change: Option<TimeDelta>,
     began: Time,
+    count: Option<Count>,
 }
 
 pub fn gather(project: Project, clock: Clock) -> Result<Gathered> {
@@ -77,6 +81,9 @@ pub fn gather(project: Project, clock: Clock) -> Result<Gathered> {
     let counted = records.iter().filter(|record| record.state != State::Dismissed);
     let defects: Vec<Defect> = counted.map(|record| record.defect.clone()).collect();
     let effort = &runs[runs.partition_point(|run| since.is_some_and(|since| run.time < since))..];
+    let (failure_logs, failures) = store.failures()?;
+    let failures = failures_in_view(failures, &dates, &mut problems);
+    let count = if project.pipeline.needs("code") { Count::at(project, dates.horizon)? } else { None };
 
     problems.sort();
     let assessment = Assessment {
@@ -99,12 +106,16 @@ pub fn gather(project: Project, clock: Clock) -> Result<Gathered> {
         tests: if project.pipeline.needs("tests") { history.tests(store)? } else { Vec::new() },
         coverage: if project.pipeline.needs("coverage") { store.coverage(now)? } else { Vec::new() },
         requirements: store.requirements()?,
+        failures,
+        failure_logs,
+        code: count.as_ref().map(|count| count.code.clone()),
+        pool_code: store.pool_code()?,
         sources: sources(project, span.last.map(|last| last.min(now)), now)?,
         silences: store.silences(now)?,
         link: None,
         previous: store.assessment()?,
     };
-    Ok(Gathered { snapshot, assessment, defects: records, shipped, next_change, began })
+    Ok(Gathered { snapshot, assessment, defects: records, shipped, next_change, began, count })
 }
 
 impl Gathered {
@@ -113,9 +124,22 @@ impl Gathered {
         for Shipped { tag_commit, fix, shipped } in &self.shipped {
             project.store.save_shipped(tag_commit, fix, *shipped)?;
         }
+        self.count.iter().try_for_each(|count| count.save(project))?;
         project.store.set_defects(&self.defects)?;
         project.store.save_assessment(&self.assessment, self.began)
     }
+}
+
+fn failures_in_view(failures: Vec<Failure>, dates: &Dates, problems: &mut Vec<Problem>) -> Vec<Failure> {
+    let future = failures.iter().filter(|failure| dates.is_future(failure.time));
+    let future: Vec<String> = future.map(|failure| crate::show::minute(failure.time)).collect();
+    if !future.is_empty() {
+        let message =
+            "dated in the future, so it is not counted yet; correct its date, or give its time zone";
+        problems.push(warning(format!("failure of {}", some_of(future.iter())), message));
+    }
+    let in_view = |failure: Failure| Some(Failure { time: dates.in_view(failure.time)?, ..failure });
+    failures.into_iter().filter_map(in_view).collect()
 }
 
 fn totals(defects: &[Defect]) -> DefectTotals {
@@ -136,8 +160,12 @@ fn totals(defects: &[Defect]) -> DefectTotals {
 
 fn sources(project: Project, last_commit: Option<Time>, now: Time) -> Result<Vec<Source>> {
     let settings = project.settings;
-    let folders =
-        [("tests", &settings.tests), ("issues", &settings.issues), ("requirements", &settings.requirements)];
+    let folders = [
+        ("tests", &settings.tests),
+        ("issues", &settings.issues),
+        ("requirements", &settings.requirements),
+        ("failures", &settings.failures),
+    ];
     let folders = folders
         .into_iter()
         .flat_map(|(kind, paths)| paths.iter().map(move |path| (kind, path.to_string_lossy().into_owned())));

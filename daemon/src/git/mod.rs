@@ -3,6 +3,7 @@
 pub mod branches;
 pub mod change;
 pub mod history;
+pub mod lines;
 pub mod mirror;
 pub mod releases;
 pub mod shipped;

@@ -21,6 +21,7 @@ pub enum Purpose {
     Assess,
     Fit,
     Risk,
+    Records,
     Alert,
 }
 
@@ -44,6 +45,7 @@ macro_rules! stock {
 }
 
 const STOCK: &[Stock] = &[
+    stock!("records", orcas_records, [Read, Assess, Records]),
     stock!("ingest", orcas_ingest, [Read, Classify]),
     stock!("odc-classifier", orcas_odc_classifier, [Classify]),
     stock!("llm-classifier", orcas_llm_classifier, [Classify]),

@@ -4,6 +4,7 @@ pub mod defects;
 mod estimate;
 mod evidence;
 mod risk;
+pub mod site;
 mod summary;
 
 use std::io::{self, Write};

@@ -4,7 +4,7 @@ use indicatif::HumanCount;
 use orcas_sdk::assessment::alerts::AlertState;
 use orcas_sdk::assessment::{Assessment, DefectTotals, TestTotals};
 
-use super::{Lines, count, estimate, evidence, minute, plain, risk, word};
+use super::{Lines, count, estimate, evidence, minute, plain, risk, site, word};
 
 const MOST_PROBLEMS: usize = 10;
 
@@ -14,6 +14,7 @@ pub fn assessment(assessment: &Assessment) -> String {
     estimate::add_lines(assessment, &mut lines);
     lines.add("Tests", tests(&assessment.tests));
     evidence::add_lines(assessment, &mut lines);
+    site::add_lines(assessment, &mut lines);
     risk::add_lines(assessment, &mut lines);
     let firing = assessment.alerts.iter().filter(|alert| alert.state == AlertState::Firing);
     lines.add_all("Alerts", firing.map(|alert| format!("FIRING {}: {}", alert.rule, alert.summary)));

@@ -139,6 +139,7 @@ impl<'a> Reader<'a> {
         let modified = Time::from(file.modified).min(clock::wall_time()).trunc_subsecs(3);
         let mut run = TestRun::default();
         let (mut covered, mut requirements, mut issues) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut failures = Vec::new();
         let request = File { path: file.path.clone(), expected: Some(file.expected), ..File::default() };
         let report = self.project.pipeline.read_file(self.now, request, &mut |event| {
             match event {
@@ -151,6 +152,7 @@ impl<'a> Reader<'a> {
                 }
                 Event::Coverage(source) => covered.push(source),
                 Event::Requirement(requirement) => requirements.push(requirement),
+                Event::Failure(failure) => failures.push(failure),
                 Event::Issue(issue) => {
                     store.save_issue(&file.name, &issue, modified)?;
                     issues.insert(issue.key);
@@ -202,6 +204,11 @@ impl<'a> Reader<'a> {
             }
             ReportKind::Issues if report.complete => store.drop_log_rows_except(&file.name, &issues)?,
             ReportKind::Requirements => store.save_requirements(&file.name, &requirements)?,
+            ReportKind::Failures if report.complete => {
+                store.save_failures(&file.name, modified, &failures)?;
+                // An earlier pipeline may have taken it for a defect log.
+                store.drop_log_rows_except(&file.name, &issues)?;
+            }
             _ => {}
         }
         Ok(Stored { report, hash: Some(hash), is_new })
@@ -217,14 +224,14 @@ fn report_problem(file: &Found, report: &Report) -> Option<Problem> {
     if is_cut_off(report) {
         let consequence = match report.kind {
             ReportKind::Tests => "its failures count and its passes do not",
-            ReportKind::Coverage => "it is not used",
+            ReportKind::Coverage | ReportKind::Failures => "it is not used",
             _ => "only its start was read",
         };
         let message = format!("it is incomplete{detail}, so {consequence}; write it again, or delete it");
         return Some(problem(ProblemKind::Input, &file.name, message));
     }
-    // A row that was passed over is a defect or a requirement that is not counted.
-    let is_list = matches!(report.kind, ReportKind::Issues | ReportKind::Requirements);
-    (is_list && !report.warnings.is_empty())
+    // A row that was passed over is a defect, requirement or failure that is not counted.
+    let is_list = matches!(report.kind, ReportKind::Issues | ReportKind::Requirements | ReportKind::Failures);
+    ((is_list || file.expected == ReportKind::Failures) && !report.warnings.is_empty())
         .then(|| problem(ProblemKind::Warning, &file.name, report.warnings.join("; ")))
 }

@@ -40,10 +40,11 @@ impl ProjectStore<'_> {
         self.store.execute("INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?)", values).map(drop)
     }
 
-    /// Runs and issues happened, so they stay. Requirements are a statement that was withdrawn.
+    /// Runs, issues and failures happened, so they stay. Requirements are a statement that was withdrawn.
     /// Says whether any were.
     pub fn forget_file(self, path: &str) -> Result<bool> {
         self.store.execute("DELETE FROM files WHERE project = ? AND path = ?", (self.id, path))?;
+        self.drop_moved_failure_logs(path)?;
         Ok(self.store.execute("DELETE FROM requirements WHERE project = ? AND path = ?", (self.id, path))?
             > 0)
     }
@@ -59,11 +60,12 @@ impl ProjectStore<'_> {
         self.store.all(sql, [self.id], |row| json(row, 0))
     }
 
-    /// The time of the newest run, coverage report or issue from this file, folder or tracker.
+    /// The time of the newest run, coverage report, issue or log of failures from this file, folder or tracker.
     pub fn latest_from(self, source: &str, now: Time) -> Result<Option<Time>> {
         let sql = "SELECT max(time) FROM (
                        SELECT path, time FROM runs WHERE project = ?1
                        UNION ALL SELECT path, time FROM coverage WHERE project = ?1
+                       UNION ALL SELECT path, saved FROM failure_logs WHERE project = ?1
                        UNION ALL SELECT source, version FROM issues WHERE project = ?1)
                    WHERE time <= ?3 AND (path = ?2 OR substr(path, 1, length(?2) + 1) = ?2 || '/')";
         Ok(self

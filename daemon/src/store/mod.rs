@@ -3,6 +3,7 @@
 mod assessments;
 pub mod commits;
 pub mod defects;
+mod failures;
 pub mod files;
 mod issues;
 pub mod lock;

@@ -7,6 +7,7 @@ pub mod alerts;
 pub mod estimate;
 pub mod evidence;
 pub mod risk;
+pub mod site;
 
 use std::collections::BTreeMap;
 
@@ -33,6 +34,8 @@ pub struct Assessment {
     pub evidence: Option<evidence::Evidence>,
     pub confidence: Option<evidence::Confidence>,
     pub risk: Option<risk::Risk>,
+    /// What the records of faults, failures and the environment show.
+    pub site: Option<site::Site>,
     /// Those firing, and those that resolved lately.
     pub alerts: Vec<Alert>,
     pub problems: Vec<Problem>,

@@ -27,6 +27,8 @@ pub enum ReportKind {
     Coverage,
     Issues,
     Requirements,
+    /// A log of failures in operation.
+    Failures,
     /// Not evidence: a log, a page, a binary, or a file that is still empty.
     #[default]
     #[serde(other)]
@@ -59,6 +61,8 @@ pub struct Report {
     pub issues: Option<IssueCounts>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub requirements: Option<RequirementCounts>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failures: Option<FailureCounts>,
     #[serde(flatten)]
     pub extra: Extra,
 }
@@ -102,4 +106,10 @@ pub struct RequirementCounts {
     /// Links from an item to one that it refines.
     #[serde(skip_serializing_if = "is_default")]
     pub links: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct FailureCounts {
+    pub total: u64,
 }

@@ -5,6 +5,7 @@
 
 mod commit;
 mod coverage;
+mod failure;
 mod file;
 mod issue;
 mod requirement;
@@ -12,7 +13,10 @@ mod test;
 
 pub use commit::{ChangedFile, Commit, FileStatus, Hunk, Line, Reference};
 pub use coverage::{CoveredFile, Point, Ratio};
-pub use file::{CoverageCounts, File, IssueCounts, Report, ReportKind, RequirementCounts, TestCounts};
+pub use failure::Failure;
+pub use file::{
+    CoverageCounts, FailureCounts, File, IssueCounts, Report, ReportKind, RequirementCounts, TestCounts,
+};
 pub use issue::{Cursor, Issue, IssueState, Poll};
 pub use requirement::Requirement;
 use schemars::JsonSchema;
@@ -29,6 +33,7 @@ pub enum Event {
     Coverage(CoveredFile),
     Issue(Issue),
     Requirement(Requirement),
+    Failure(Failure),
     Report(Report),
     Poll(Poll),
     Cursor(Cursor),
@@ -44,6 +49,7 @@ impl Event {
             Self::Coverage(_) => "coverage",
             Self::Issue(_) => "issue",
             Self::Requirement(_) => "requirement",
+            Self::Failure(_) => "failure",
             Self::Report(_) => "report",
             Self::Poll(_) => "poll",
             Self::Cursor(_) => "cursor",

@@ -144,6 +144,15 @@ CREATE TABLE requirements (
     UNIQUE (project, path)
 );
 
+-- Each log of field failures as it was last read whole. It stays when its file is deleted.
+CREATE TABLE failure_logs (
+    project INTEGER NOT NULL,
+    path TEXT NOT NULL,
+    saved INTEGER NOT NULL,
+    failures TEXT NOT NULL,
+    UNIQUE (project, path)
+);
+
 -- People's decisions. Rows are only ever added.
 
 CREATE TABLE decisions (id INTEGER PRIMARY KEY, project INTEGER NOT NULL, decision TEXT NOT NULL);

@@ -1,0 +1,76 @@
+//! `orcas records`.
+
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use orcas_sdk::Time;
+use orcas_sdk::assessment::site::Record;
+use serde_json::json;
+
+use super::{Place, status};
+use crate::clock::Clock;
+use crate::engine::offline::LastRun;
+use crate::evidence::{self, Gathered};
+use crate::host::registry::Purpose;
+use crate::show;
+use crate::sources::Project;
+use crate::store::Store;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// List these records, and not the analyses
+    kind: Option<Kind>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Kind {
+    Faults,
+    Failures,
+}
+
+pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
+    let store = place.open_store()?;
+    match arguments.kind {
+        Some(kind) => list(kind, &store, place, arguments.json)?,
+        None => analyse(&store, place, arguments.json)?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn analyse(store: &Store, place: &Place, as_json: bool) -> Result<()> {
+    let (mut texts, mut projects) = (Vec::new(), Vec::new());
+    for assessment in status::assessments(store, place)? {
+        let name = &assessment.name;
+        let site = assessment.site.as_ref().with_context(|| {
+            format!("`{name}` has no records yet; put `records` first in `stages`, and use `orcas run`")
+        })?;
+        texts.push(show::site::analyses(&assessment, site));
+        projects.push(json!({"name": name, "site": site}));
+    }
+    if as_json { show::print_json(&json!({"projects": projects})) } else { show::print(&texts.join("\n")) }
+}
+
+fn list(kind: Kind, store: &Store, place: &Place, as_json: bool) -> Result<()> {
+    let (name, project) = place.one_project(store)?;
+    let last_run = LastRun::of(store, Purpose::Records)?;
+    let project = last_run.project(&name, project)?;
+    let Gathered { snapshot, assessment, .. } = gather(project, place.as_of.or(last_run.clock.fixed))?;
+    let output =
+        project.pipeline.command(assessment.as_of, "records", json!({"kind": kind, "snapshot": snapshot}))?;
+    if as_json {
+        return show::print_json(&output.json);
+    }
+    let records: Vec<Record> = serde_json::from_value(output.json).context("the records cannot be read")?;
+    show::print(&show::site::records(&records))
+}
+
+/// The project's evidence at a time, or else now.
+pub fn gather(project: Project, time: Option<Time>) -> Result<Gathered> {
+    let mut gathered = project.store.store().read(|| evidence::gather(project, Clock { fixed: time }))?;
+    gathered.snapshot.previous = None;
+    Ok(gathered)
+}

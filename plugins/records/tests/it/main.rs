@@ -1,0 +1,6 @@
+mod given;
+mod logs;
+mod pool;
+mod privacy;
+mod records;
+mod site;

@@ -9,7 +9,7 @@ use anyhow::{Context as _, ensure};
 
 use crate::abi::{self, Bytes, Descriptor, Host, Level, Sink};
 use crate::protocol::Setup;
-use crate::{Result, Stage, stage};
+use crate::{Broken, Result, Stage, stage};
 
 /// Exports a [`Stage`] from a library, under a name written with `_` for `-`.
 ///
@@ -140,7 +140,10 @@ unsafe extern "C" fn destroy<S: Stage>(instance: *mut c_void) {
 fn guarded(call: impl FnOnce() -> Result<Vec<u8>>) -> (i32, Vec<u8>) {
     match catch_unwind(AssertUnwindSafe(call)) {
         Ok(Ok(reply)) => (abi::OK, reply),
-        Ok(Err(error)) => (abi::FAILED, format!("{error:#}").into_bytes()),
+        Ok(Err(error)) => {
+            let status = if error.is::<Broken>() { abi::BROKEN } else { abi::FAILED };
+            (status, format!("{error:#}").into_bytes())
+        }
         Err(panic) => {
             let text = panic.downcast_ref::<String>().map(String::as_str);
             let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");

@@ -1,6 +1,9 @@
 //! Write stages for the `orcas` pipeline.
 //!
-//! A stage is a type that implements [`Stage`], exported with [`export_stage!`] from a crate of
+//! A defect classifier is one function from a [`Change`] to a [`Verdict`], exported with
+//! [`export_classifier!`]. `orcas plugins new NAME` writes one that works.
+//!
+//! Any other stage is a type that implements [`Stage`], exported with [`export_stage!`] from a crate of
 //! type `cdylib`. Stages are synchronous and never open the database: the host passes in what
 //! they need, the time included, and stores what they return.
 //!
@@ -12,6 +15,7 @@
 pub mod abi;
 pub mod assessment;
 pub mod classification;
+mod classifier;
 pub mod events;
 pub mod evidence;
 #[doc(hidden)]
@@ -22,7 +26,12 @@ pub mod protocol;
 mod stage;
 
 pub use anyhow::{Error, Result};
-pub use stage::{Context, NoSettings, Stage};
+pub use classification::{Change, Class, Verdict};
+pub use stage::{Broken, Context, NoSettings, Stage};
+
+/// The path and text of each file of this crate, for `orcas plugins new` to write out.
+#[doc(hidden)]
+pub const SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
 
 /// An instant, written in JSON as RFC 3339 text.
 pub type Time = chrono::DateTime<chrono::Utc>;

@@ -25,6 +25,12 @@ pub struct Setup {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Abilities {
+    /// What its labels are recorded under, where that is not the plugin's own name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// The version that goes with `name`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub version: Option<String>,
     /// The kinds of event it handles, as [`Event::kind`] names them. Other kinds go round it.
     pub records: Vec<String>,
     pub classifies: bool,
@@ -40,8 +46,10 @@ pub struct Abilities {
     pub revision: String,
 }
 
+/// One call to a stage.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Request {
+    /// Use this, never the clock.
     pub now: Time,
     pub call: Call,
 }
@@ -64,6 +72,7 @@ pub enum Call {
     Command { name: String, arguments: Value },
 }
 
+/// A stage's answer to a request. Every part is optional.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Reply {

@@ -26,6 +26,7 @@ pub trait Stage: Sized + Send {
     /// several problems, and a line that starts with `a.key[2]: ` is placed at that setting.
     fn new(settings: Self::Settings, folder: &Path) -> Result<Self>;
 
+    /// Which calls the stage wants, given its settings.
     fn abilities(&self) -> Abilities;
 
     /// Handles one event. Only what is passed to [`Context::emit`] goes on to the next stage.
@@ -62,7 +63,26 @@ pub trait Stage: Sized + Send {
     fn command(&mut self, name: &str, _arguments: Value, _context: &mut Context) -> Result<Output> {
         bail!("this stage has no command `{name}`")
     }
+
+    /// Takes a whole call, for a stage that only relays it. Events go through [`Context::emit`].
+    #[doc(hidden)]
+    fn respond(&mut self, call: Call, context: &mut Context) -> Result<Reply> {
+        dispatch(self, call, context)?;
+        Ok(std::mem::take(&mut context.reply))
+    }
 }
+
+/// An error after which this instance of the stage cannot go on. The host starts another.
+#[derive(Debug)]
+pub struct Broken(pub String);
+
+impl std::fmt::Display for Broken {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Broken {}
 
 /// The settings of a stage that has none.
 #[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
@@ -116,12 +136,14 @@ impl Context<'_> {
         self.reply.messages.push(message);
     }
 
+    /// Writes a line in the host's log.
     pub fn log(&self, level: Level, text: &str) {
         if let Some((_, log)) = &self.host {
             log(level, text);
         }
     }
 
+    /// All that the stage has emitted, warned of and sent.
     pub fn into_reply(self) -> Reply {
         self.reply
     }
@@ -135,10 +157,16 @@ pub(crate) fn answer<'a>(
 ) -> Result<Vec<u8>> {
     let request: Request = serde_json::from_slice(request).context("unreadable request")?;
     let mut context = Context { host: Some((emit, log)), ..Context::at(request.now) };
-    match request.call {
+    let mut reply = stage.respond(request.call, &mut context)?;
+    reply.events.splice(..0, context.reply.events);
+    Ok(serde_json::to_vec(&reply)?)
+}
+
+fn dispatch(stage: &mut impl Stage, call: Call, context: &mut Context) -> Result<()> {
+    match call {
         Call::Record(events) => {
             for event in events {
-                stage.record(event, &mut context)?;
+                stage.record(event, context)?;
             }
         }
         Call::Screen(changes) => {
@@ -146,25 +174,25 @@ pub(crate) fn answer<'a>(
         }
         Call::Classify(changes) => {
             for change in &changes {
-                let verdict = stage.classify(change, &mut context)?;
+                let verdict = stage.classify(change, context)?;
                 context.reply.verdicts.push(verdict);
             }
         }
         Call::Assess { snapshot, mut assessment } => {
             let before = sections(&assessment)?;
-            stage.assess(&snapshot, &mut assessment, &mut context)?;
+            stage.assess(&snapshot, &mut assessment, context)?;
             // Untouched sections stay with the host, so fields newer than this SDK survive.
             context.reply.sections = sections(&assessment)?;
             context.reply.sections.retain(|name, section| before.get(name) != Some(section));
         }
         Call::Deliver(message) => {
-            context.reply.delivery = Some(stage.deliver(&message, &mut context)?);
+            context.reply.delivery = Some(stage.deliver(&message, context)?);
         }
         Call::Command { name, arguments } => {
-            context.reply.output = Some(stage.command(&name, arguments, &mut context)?);
+            context.reply.output = Some(stage.command(&name, arguments, context)?);
         }
     }
-    Ok(serde_json::to_vec(&context.reply)?)
+    Ok(())
 }
 
 fn sections(assessment: &Assessment) -> Result<Extra> {

@@ -2,17 +2,21 @@
 
 #![allow(unsafe_code, reason = "this is the plugin boundary")]
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::env::consts::DLL_SUFFIX;
 use std::ffi::{CStr, c_char, c_void};
-use std::fs::{self, File};
+use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use orcas_sdk::abi::{self, Bytes, CreateFn, Descriptor, EntryFn, Host, Level, ProcessFn, Sink};
+use regex::bytes::Regex;
+use tempfile::NamedTempFile;
 
 use super::{Instance, OnPart, Plugin, PluginOrigin, Runner};
+use crate::config::stage::Isolation;
 use crate::config::{location, secrets};
 use crate::digest;
 
@@ -21,45 +25,89 @@ static HOST: Host = Host { size: size_of::<Host>() as u32, log };
 /// Libraries are never unloaded, since that can crash; so each content is loaded only once.
 static LOADED: Mutex<BTreeMap<(String, String), Plugin>> = Mutex::new(BTreeMap::new());
 
-pub fn load(path: &Path, name: &str) -> Result<Plugin> {
-    let shown = path.display();
-    let bytes = fs::read(path)
-        .with_context(|| format!("cannot read the library {shown}; build it, or correct the path"))?;
-    let content = digest::short([&bytes]);
-    let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
-    let key = (content.clone(), name.to_owned());
-    let plugin = match loaded.get(&key) {
-        Some(plugin) => plugin.clone(),
-        None => open(&bytes, &content, name).with_context(|| shown.to_string())?,
-    };
-    loaded.insert(key, plugin.clone());
-    Ok(Plugin { path: Some(path.to_owned()), content, ..plugin })
+/// A library as it was when read. What happens to its file afterwards does not matter.
+pub struct Library {
+    pub(super) path: PathBuf,
+    pub(super) content: String,
+    bytes: Vec<u8>,
 }
 
-/// Loads a private copy, because writing over a loaded library crashes its host.
-fn open(bytes: &[u8], content: &str, name: &str) -> Result<Plugin> {
-    let copy = private_file(content)?;
-    fs::write(copy.path(), bytes).context("cannot make a private copy; free some disk space")?;
+impl Library {
+    /// None of its code is run.
+    pub fn read(path: &Path) -> Result<Self> {
+        let shown = path.display();
+        ensure!(
+            path.is_file() || !path.exists(),
+            "{shown} is not a file; name the library itself, which ends in {DLL_SUFFIX}"
+        );
+        let bytes = fs::read(path)
+            .with_context(|| format!("cannot read the library {shown}; build it, or correct the path"))?;
+        ensure!(
+            !bytes.starts_with(b"#!") && path.extension().is_none_or(|kind| kind != "py"),
+            "{shown} is a script, not a shared library; run it with `plugin: exec` and `settings.command`"
+        );
+        Ok(Self { path: path.to_owned(), content: digest::short([&bytes]), bytes })
+    }
+
+    pub fn plugin_names(&self) -> Vec<String> {
+        plugin_names(&self.bytes)
+    }
+
+    /// It is a copy that gets loaded, because writing over a loaded library crashes its host.
+    pub(super) fn private_copy(&self) -> Result<NamedTempFile> {
+        let copy = private_file(&self.content)?;
+        fs::write(copy.path(), &self.bytes).context("cannot make a private copy; free some disk space")?;
+        Ok(copy)
+    }
+
+    /// Loads it into this process.
+    pub(super) fn load(&self, name: &str) -> Result<Plugin> {
+        let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = (self.content.clone(), name.to_owned());
+        let plugin = match loaded.get(&key) {
+            Some(plugin) => plugin.clone(),
+            None => {
+                open(self.private_copy()?.path(), name).with_context(|| self.path.display().to_string())?
+            }
+        };
+        loaded.insert(key, plugin.clone());
+        Ok(Plugin { path: Some(self.path.clone()), content: self.content.clone(), ..plugin })
+    }
+}
+
+/// The names in the entry symbols that a library's bytes hold.
+fn plugin_names(bytes: &[u8]) -> Vec<String> {
+    let symbol = Regex::new(&format!(r"(?-u)\x00_?{}(\w+)", abi::ENTRY_PREFIX)).expect("a valid pattern");
+    let names = symbol.captures_iter(bytes).map(|found| String::from_utf8_lossy(&found[1]).replace('_', "-"));
+    names.collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+/// Loads a private copy into this process.
+pub(super) fn open(copy: &Path, name: &str) -> Result<Plugin> {
     // SAFETY: loading runs the library's initialisers. The user chose to trust it by naming it.
-    let library = unsafe { libloading::Library::new(copy.path()) }.map_err(|error| {
-        let cause = format!("{:#}", anyhow!(error)).replace(&format!("{}: ", copy.path().display()), "");
+    let library = unsafe { libloading::Library::new(copy) }.map_err(|error| {
+        let cause = format!("{:#}", anyhow!(error)).replace(&format!("{}: ", copy.display()), "");
         anyhow!("this is not a shared library that can be loaded here ({cause}); build it for this machine")
     })?;
     let library = Box::leak(Box::new(library));
     let symbol = format!("{}{}", abi::ENTRY_PREFIX, name.replace('-', "_"));
     // SAFETY: the ABI gives a symbol of this name this type.
     let entry = unsafe { library.get::<EntryFn>(symbol.as_str()) }.map_err(|_| {
-        anyhow!(
-            "the library does not export `{symbol}`; set the stage's `plugin` to the name that it exports"
-        )
+        let mut others = plugin_names(&fs::read(copy).unwrap_or_default());
+        others.retain(|other| *other != name.replace('_', "-"));
+        let advice = match others.as_slice() {
+            [] => "export it with the SDK's macro".to_owned(),
+            others => format!("set the stage's `plugin` to {}", others.join(" or ")),
+        };
+        anyhow!("the library does not export `{symbol}`; {advice}")
     })?;
     from_entry(*entry, PluginOrigin::Library)
 }
 
 /// The state folder comes first, because a temporary folder may be mounted without execution.
-fn private_file(content: &str) -> Result<tempfile::NamedTempFile<File>> {
+fn private_file(content: &str) -> Result<NamedTempFile> {
     let mut builder = tempfile::Builder::new();
-    builder.prefix(content).suffix(std::env::consts::DLL_SUFFIX);
+    builder.prefix(content).suffix(DLL_SUFFIX);
     let in_state = location::state_folder().ok().and_then(|folder| {
         fs::create_dir_all(&folder).ok()?;
         builder.tempfile_in(folder).ok()
@@ -68,7 +116,7 @@ fn private_file(content: &str) -> Result<tempfile::NamedTempFile<File>> {
 }
 
 /// Linked plugins and loaded ones alike are reached through their descriptor.
-pub fn from_entry(entry: EntryFn, origin: PluginOrigin) -> Result<Plugin> {
+pub(super) fn from_entry(entry: EntryFn, origin: PluginOrigin) -> Result<Plugin> {
     // SAFETY: the entry takes nothing and returns null or a static descriptor.
     let descriptor = unsafe { entry() };
     ensure!(!descriptor.is_null(), "its entry function returned no descriptor");
@@ -98,6 +146,8 @@ pub fn from_entry(entry: EntryFn, origin: PluginOrigin) -> Result<Plugin> {
         version: text(descriptor.version).context("its descriptor has no version")?,
         origin,
         path: None,
+        isolation: Isolation::None,
+        is_teams: false,
         content: String::new(),
         settings_schema: schema.and_then(|schema| serde_json::from_slice(&schema).ok()),
         runner: Arc::new(functions),
@@ -131,7 +181,10 @@ impl Functions {
 
     fn outcome(self, status: i32, reply: Bytes) -> Result<Vec<u8>> {
         let reply = self.take(reply);
-        ensure!(status == abi::OK, "{}", String::from_utf8_lossy(&reply));
+        if status != abi::OK {
+            ensure!(!reply.is_empty(), "it returned status {status} and gave no reason");
+            bail!("{}", String::from_utf8_lossy(&reply));
+        }
         Ok(reply)
     }
 }

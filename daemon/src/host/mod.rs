@@ -1,18 +1,29 @@
 //! Loads plugins, and calls them.
+//!
+//! A [`Plugin`] comes from the stock `registry` or a team's `library`, and runs in this process or
+//! `isolated` in a child. A [`Stage`] keeps a `pool` of its instances and watches its `health`.
 
+mod health;
+pub mod isolated;
 mod library;
+mod pool;
 pub mod registry;
+pub mod sample;
 mod stage;
+pub mod stopping;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
-use serde::Serialize;
+pub use health::Lost;
+pub use library::Library;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 pub use stage::Stage;
 
 use crate::config;
+use crate::config::stage::Isolation;
 
 /// A plugin that is ready to make instances.
 #[derive(Clone, Serialize)]
@@ -21,16 +32,20 @@ pub struct Plugin {
     pub version: String,
     pub origin: PluginOrigin,
     pub path: Option<PathBuf>,
-    /// The hash of a team's library, whose version number may not follow its code.
+    pub isolation: Isolation,
+    /// It runs a team's code, whose version number may not follow its changes.
     #[serde(skip)]
-    pub content: String,
+    is_teams: bool,
+    /// The hash of a team's library.
+    #[serde(skip)]
+    content: String,
     #[serde(skip)]
     pub settings_schema: Option<Value>,
     #[serde(skip)]
     runner: Arc<dyn Runner>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum PluginOrigin {
     Library,
@@ -39,10 +54,17 @@ pub enum PluginOrigin {
 
 impl Plugin {
     pub fn load(stage: &config::Stage) -> Result<Self> {
-        match &stage.library {
-            Some(path) => library::load(path, stage.plugin()),
-            None => registry::load(stage.plugin()),
-        }
+        let library = stage.library.as_deref().map(Library::read).transpose()?.map(Arc::new);
+        let plugin = match (library, registry::isolation(stage)) {
+            (library, Isolation::Process) => isolated::load(stage, library)?,
+            (Some(library), Isolation::None) => {
+                // A library that crashes as it loads is found out where that does no harm.
+                isolated::load(stage, Some(library.clone()))?;
+                library.load(stage.plugin())?
+            }
+            (None, Isolation::None) => registry::load(stage.plugin())?,
+        };
+        Ok(Self { is_teams: registry::is_teams(stage), ..plugin })
     }
 }
 
@@ -60,4 +82,14 @@ trait Instance: Send {
 
     /// False once it must not be called again.
     fn is_usable(&self) -> bool;
+}
+
+/// The start of a text from a plugin, which may be of any length.
+pub fn shortened(text: &str, most: usize) -> String {
+    if text.len() <= most {
+        return text.to_owned();
+    }
+    // Half a secret would no longer be recognised.
+    let text = config::secrets::hide(text);
+    format!("{}...", &text[..text.floor_char_boundary(most)])
 }

@@ -7,7 +7,8 @@ use anyhow::{Result, bail};
 use orcas_sdk::abi::EntryFn;
 use serde_json::json;
 
-use super::{Plugin, PluginOrigin, library};
+use super::{Library, Plugin, PluginOrigin, library};
+use crate::config::stage::Isolation;
 use crate::config::{self, Config, schema};
 
 /// What a command needs the pipeline for. Stock stages that play no part in it are not started, so
@@ -44,6 +45,9 @@ macro_rules! stock {
     };
 }
 
+/// The stock plugin that runs a team's program.
+pub const EXEC: &str = "exec";
+
 const STOCK: &[Stock] = &[
     stock!("records", orcas_records, [Read, Assess, Records]),
     stock!("ingest", orcas_ingest, [Read, Classify]),
@@ -53,6 +57,7 @@ const STOCK: &[Stock] = &[
     stock!("estimator", orcas_estimator, [Assess, Fit]),
     stock!("risk", orcas_risk, [Assess, Risk]),
     stock!("alerting", orcas_alerting, [Alert]),
+    stock!("exec", orcas_exec, []),
 ];
 
 pub fn names() -> impl Iterator<Item = &'static str> {
@@ -65,7 +70,33 @@ fn find(stage: &config::Stage) -> Option<&'static Stock> {
 
 /// A team's own stage might serve any purpose.
 pub fn serves(stage: &config::Stage, purpose: Purpose) -> bool {
-    find(stage).is_none_or(|stock| stock.serves.contains(&purpose))
+    is_teams(stage) || find(stage).is_none_or(|stock| stock.serves.contains(&purpose))
+}
+
+pub fn is_teams(stage: &config::Stage) -> bool {
+    stage.library.is_some() || stage.plugin() == EXEC
+}
+
+pub(super) fn isolation(stage: &config::Stage) -> Isolation {
+    stage.isolation.unwrap_or(if is_teams(stage) { Isolation::Process } else { Isolation::None })
+}
+
+/// The key of a stage that its isolation rules out, and why.
+pub fn isolation_mistake(stage: &config::Stage) -> Option<(&'static str, &'static str)> {
+    if isolation(stage) == Isolation::Process {
+        None
+    } else if find(stage).is_some_and(|stock| stock.name == EXEC) {
+        Some(("isolation", "a program always runs in a process of its own; remove this key"))
+    } else {
+        let advice =
+            "only a stage in a process of its own can be timed; set `isolation: process`, or remove this key";
+        stage.timeout_seconds.map(|_| ("timeout_seconds", advice))
+    }
+}
+
+/// The stock stages that read and classify commits, as the built-in pipeline has them.
+pub fn reader_and_classifier() -> [config::Stage; 2] {
+    ["ingest", "odc-classifier"].map(|name| config::Stage { name: name.into(), ..config::Stage::default() })
 }
 
 /// Prefers the installation's shared library to the copy that is linked in.
@@ -77,7 +108,7 @@ pub(super) fn load(name: &str) -> Result<Plugin> {
     let file = format!("{DLL_PREFIX}orcas_{}{DLL_SUFFIX}", name.replace('-', "_"));
     let installed =
         installation_folders().into_iter().map(|folder| folder.join(&file)).find(|path| path.exists());
-    let plugin = match (installed.map(|path| library::load(&path, name)), stock.bundled) {
+    let plugin = match (installed.map(|path| Library::read(&path)?.load(name)), stock.bundled) {
         (Some(Ok(plugin)), _) => plugin,
         (Some(Err(error)), None) => return Err(error),
         (failed, Some(entry)) => {

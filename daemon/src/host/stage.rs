@@ -1,7 +1,9 @@
 //! A plugin with its settings: one step of a pipeline.
 
-use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use orcas_sdk::Time;
@@ -9,9 +11,25 @@ use orcas_sdk::protocol::{Abilities, Reply, Setup};
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{Instance, Plugin};
+use super::health::Health;
+use super::pool::Pool;
+use super::{Instance, Lost, Plugin, sample, shortened};
 use crate::config::secrets;
+use crate::config::stage::Isolation;
 use crate::digest;
+
+/// The most that an isolated stage may send in parts: where they are held, and where passed on.
+const MOST_HELD: usize = 64 << 20;
+const MOST_STREAMED: usize = 2048 << 20;
+
+const MOST_WARNINGS: usize = 1000;
+const LONGEST_TEXT: usize = 2000;
+const LONGEST_NAME: usize = 100;
+
+type OnReply<'a> = &'a mut dyn FnMut(Reply) -> Result<()>;
+
+/// Takes one answer for each item from a reply.
+type Answers<'a, Item, Answer> = &'a dyn Fn(Reply, &[Item]) -> Result<Vec<Answer>>;
 
 pub struct Stage {
     pub name: String,
@@ -20,8 +38,13 @@ pub struct Stage {
     /// Changes whenever the stage might answer differently.
     pub revision: String,
     setup: Vec<u8>,
-    /// Callers on several threads each take an instance, and more are made as needed.
-    idle: Mutex<Vec<Box<dyn Instance>>>,
+    folder: PathBuf,
+    /// Every instance must be of the same code and inputs as the first.
+    fingerprint: String,
+    pool: Pool,
+    health: Health,
+    /// For each call about commits, the first request that was answered, to probe the stage with.
+    answered: Mutex<Vec<(String, Arc<[u8]>)>>,
 }
 
 impl Stage {
@@ -29,23 +52,20 @@ impl Stage {
         // Hiding the secrets means that a new token does not reclassify all of history.
         let public_settings = secrets::hide(&settings.to_string());
         let setup = serde_json::to_vec(&Setup { settings, folder: folder.to_owned() })?;
-        let (instance, abilities) = plugin.runner.create(&setup)?;
-        let abilities: Abilities =
-            serde_json::from_slice(&abilities).context("its abilities cannot be read")?;
-        let revision = digest::short([
-            &plugin.name,
-            &plugin.version,
-            &plugin.content,
-            &abilities.revision,
-            &public_settings,
-        ]);
+        let (instance, abilities, fingerprint) = create(&plugin, &setup, folder)?;
+        let revision =
+            digest::short([&plugin.name, &plugin.version, &plugin.content, &fingerprint, &public_settings]);
         Ok(Self {
             name: name.to_owned(),
             plugin,
             abilities,
             revision,
             setup,
-            idle: Mutex::new(vec![instance]),
+            folder: folder.to_owned(),
+            fingerprint,
+            pool: Pool::new(instance),
+            health: Health::default(),
+            answered: Mutex::default(),
         })
     }
 
@@ -57,10 +77,107 @@ impl Stage {
         self.abilities.needs.iter().any(|needed| needed == part)
     }
 
+    /// The name and version that its answers are recorded under.
+    pub fn label(&self) -> String {
+        let name = self.abilities.name.as_ref().unwrap_or(&self.plugin.name);
+        let version = self.abilities.version.as_ref().unwrap_or(&self.plugin.version);
+        format!("{} {}", shortened(name, LONGEST_NAME), shortened(version, LONGEST_NAME))
+    }
+
+    /// What to tell the user while the stage is down.
+    pub fn trouble(&self) -> Option<String> {
+        let advice = "What it misses is kept, and tried again when it changes, on SIGHUP and at a restart";
+        Some(format!("the stage is down: {}. {advice}", self.health.trouble()?))
+    }
+
+    pub fn blame(&self, error: &anyhow::Error) -> anyhow::Error {
+        anyhow!("the {} stage failed: {error:#}", self.name)
+    }
+
     /// Makes a call and gathers the whole reply.
     pub fn call(&self, now: Time, name: &str, argument: impl Serialize) -> Result<Reply> {
+        let request = request(now, name, argument)?;
+        self.watched(name, || self.gather(&request))
+    }
+
+    /// Makes a call, and passes the early parts of its reply on as they come.
+    pub fn stream(&self, now: Time, name: &str, argument: impl Serialize, on_part: OnReply) -> Result<Reply> {
+        let request = request(now, name, argument)?;
+        self.watched(name, || self.exchange(&request, MOST_STREAMED, on_part))
+    }
+
+    /// Gets one answer for each commit. A batch that fails is halved until the items at fault stand
+    /// alone, so that they cost the others nothing. An isolated stage gets them alone from the start,
+    /// since each halving could cost a restart or a time-out.
+    pub fn each<Item: Serialize, Answer>(
+        &self,
+        now: Time,
+        name: &str,
+        items: &[Item],
+        answers: Answers<Item, Answer>,
+    ) -> Vec<Result<Answer>> {
+        if items.is_empty() {
+            return Vec::new();
+        }
+        if items.len() == 1 || !self.is_isolated() {
+            match self.ask_about(now, name, items, answers) {
+                Ok(answers) => return answers.into_iter().map(Ok).collect(),
+                Err(error) if items.len() == 1 => {
+                    if self.health.failed(name, &error, Instant::now()) {
+                        let probe = self.probe(now, name).and_then(|reply| checked(reply, items, answers));
+                        self.health.probed(name, probe.err().as_ref(), Instant::now());
+                    }
+                    return vec![Err(self.blame(&error))];
+                }
+                Err(_) => {}
+            }
+        }
+        let (first, second) = items.split_at(items.len() / 2);
+        [first, second].into_iter().flat_map(|half| self.each(now, name, half, answers)).collect()
+    }
+
+    fn ask_about<Item: Serialize, Answer>(
+        &self,
+        now: Time,
+        name: &str,
+        items: &[Item],
+        answers: Answers<Item, Answer>,
+    ) -> Result<Vec<Answer>> {
+        self.health.admit(name, Instant::now())?;
+        let request = request(now, name, items)?;
+        let reply = self.gather(&request)?;
+        reply.warnings.iter().for_each(|warning| tracing::debug!("{}: {warning}", self.name));
+        let answers = checked(reply, items, answers)?;
+        self.health.answered(name);
+        let mut answered = self.answered.lock().unwrap_or_else(PoisonError::into_inner);
+        if items.len() == 1 && answered.iter().all(|(call, _)| call != name) {
+            answered.push((name.to_owned(), request.into()));
+        }
+        Ok(answers)
+    }
+
+    fn probe(&self, now: Time, name: &str) -> Result<Reply> {
+        let answered = self.answered.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        match answered.iter().find(|(call, _)| call == name) {
+            Some((_, request)) => self.gather(request),
+            None => self.gather(&request(now, name, sample::argument(name))?),
+        }
+    }
+
+    /// Here an error is an answer too: it is how a stage refuses a bad file.
+    fn watched(&self, name: &str, call: impl FnOnce() -> Result<Reply>) -> Result<Reply> {
+        self.health.admit(name, Instant::now())?;
+        let outcome = call();
+        match &outcome {
+            Err(error) if error.is::<Lost>() => _ = self.health.failed(name, error, Instant::now()),
+            _ => self.health.answered(name),
+        }
+        outcome
+    }
+
+    fn gather(&self, request: &[u8]) -> Result<Reply> {
         let mut events = Vec::new();
-        let mut reply = self.stream(now, name, argument, &mut |part| {
+        let mut reply = self.exchange(request, MOST_HELD, &mut |part| {
             events.extend(part.events);
             Ok(())
         })?;
@@ -68,69 +185,99 @@ impl Stage {
         Ok(Reply { events, ..reply })
     }
 
-    /// Makes a call, and passes the early parts of its reply on as they come.
-    ///
-    /// `name` and `argument` are those of a [`Call`](orcas_sdk::protocol::Call), taken apart so that
-    /// large arguments can be borrowed.
-    pub fn stream(
-        &self,
-        now: Time,
-        name: &str,
-        argument: impl Serialize,
-        on_part: &mut dyn FnMut(Reply) -> Result<()>,
-    ) -> Result<Reply> {
-        let mut request =
-            format!(r#"{{"now":{},"call":{{"{name}":"#, serde_json::to_string(&now)?).into_bytes();
-        serde_json::to_writer(&mut request, &argument)?;
-        request.extend(b"}}");
-
-        let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        let mut instance = match idle {
-            Some(instance) => instance,
-            None => self.plugin.runner.create(&self.setup)?.0,
-        };
-        let reply = instance.process(&request, &mut |part| on_part(self.parse(part)?));
-        if instance.is_usable() {
-            self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(instance);
+    /// A crash may be no fault of the request's, so a new instance gets one more try.
+    fn exchange(&self, request: &[u8], most: usize, on_part: OnReply) -> Result<Reply> {
+        let mut sent = 0;
+        match self.attempt(request, false, (&mut sent, most), on_part) {
+            Err(error) if sent == 0 && matches!(error.downcast_ref(), Some(Lost::Crashed(_))) => {
+                self.attempt(request, true, (&mut sent, most), on_part)
+            }
+            outcome => outcome,
         }
-        self.parse(&reply?)
     }
 
-    /// Gets one answer for each item. A batch that fails is halved until the items at fault stand
-    /// alone, so that they cost the others nothing.
-    pub fn each<Item: Serialize, Answer>(
+    fn attempt(
         &self,
-        now: Time,
-        name: &str,
-        items: &[Item],
-        answers: &impl Fn(Reply, &[Item]) -> Vec<Answer>,
-    ) -> Vec<Result<Answer>> {
-        if items.is_empty() {
-            return Vec::new();
-        }
-        let whole = self.call(now, name, items).and_then(|reply| {
-            reply.warnings.iter().for_each(|warning| tracing::debug!("{}: {warning}", self.name));
-            let answers = answers(reply, items);
-            ensure!(
-                answers.len() == items.len(),
-                "it gave {} answers for {} records",
-                answers.len(),
-                items.len()
-            );
-            Ok(answers)
+        request: &[u8],
+        is_retry: bool,
+        (sent, most): (&mut usize, usize),
+        on_part: OnReply,
+    ) -> Result<Reply> {
+        let mut loan = self.pool.lend(is_retry, || self.another_instance())?;
+        let mut is_callers_error = false;
+        let reply = loan.instance().process(request, &mut |part| {
+            *sent += part.len();
+            ensure!(*sent <= most || !self.is_isolated(), "its reply is longer than {} MB", most >> 20);
+            on_part(self.parse(part)?).inspect_err(|_| is_callers_error = true)
         });
-        match whole {
-            Ok(answers) => answers.into_iter().map(Ok).collect(),
-            Err(error) if items.len() == 1 => vec![Err(anyhow!("the {} stage failed: {error:#}", self.name))],
-            Err(_) => {
-                let (first, second) = items.split_at(items.len() / 2);
-                [first, second].into_iter().flat_map(|half| self.each(now, name, half, answers)).collect()
-            }
+        match reply {
+            Ok(reply) => self.parse(&reply),
+            Err(error) if is_callers_error || error.is::<Lost>() || loan.instance().is_usable() => Err(error),
+            Err(error) => Err(Lost::Crashed(format!("{error:#}")).into()),
         }
+    }
+
+    fn another_instance(&self) -> Result<Box<dyn Instance>> {
+        let made = create(&self.plugin, &self.setup, &self.folder).and_then(|(instance, _, fingerprint)| {
+            ensure!(fingerprint == self.fingerprint, "its files have changed since it was loaded");
+            Ok(instance)
+        });
+        made.map_err(|error| match error.downcast_ref() {
+            Some(Lost::TimedOut(_) | Lost::Stopping) => error,
+            _ => Lost::CannotStart(format!("{error:#}")).into(),
+        })
+    }
+
+    fn is_isolated(&self) -> bool {
+        self.plugin.isolation == Isolation::Process
     }
 
     fn parse(&self, reply: &[u8]) -> Result<Reply> {
-        serde_json::from_slice(reply)
-            .with_context(|| format!("the reply of the {} stage cannot be read", self.name))
+        let mut reply: Reply = serde_json::from_slice(reply).map_err(|error| {
+            let error = shortened(&error.to_string(), LONGEST_TEXT);
+            anyhow!("the reply of the {} stage cannot be read: {error}", self.name)
+        })?;
+        if self.plugin.is_teams {
+            let warnings = reply.warnings.iter().take(MOST_WARNINGS);
+            reply.warnings = warnings.map(|warning| shortened(warning, LONGEST_TEXT)).collect();
+        }
+        Ok(reply)
     }
+}
+
+/// Gives an instance, its abilities, and what stands for the files that it was made from.
+fn create(plugin: &Plugin, setup: &[u8], folder: &Path) -> Result<(Box<dyn Instance>, Abilities, String)> {
+    let (instance, abilities) = plugin.runner.create(setup)?;
+    let mut abilities: Abilities =
+        serde_json::from_slice(&abilities).context("its abilities cannot be read")?;
+    abilities.inputs.iter_mut().for_each(|input| *input = folder.join(&input));
+    let mut fingerprint = abilities.revision.clone();
+    // A team's stage need not keep its own revision in step with its files.
+    if plugin.is_teams {
+        let files = abilities.inputs.iter().filter(|input| input.is_file());
+        fingerprint
+            .extend(files.map(|file| File::open(file).and_then(digest::of_stream).unwrap_or_default()));
+        fingerprint.extend(abilities.name.iter().chain(&abilities.version).map(String::as_str));
+    }
+    Ok((instance, abilities, fingerprint))
+}
+
+/// `name` and `argument` are those of a [`Call`](orcas_sdk::protocol::Call), taken apart so that
+/// large arguments can be borrowed.
+fn request(now: Time, name: &str, argument: impl Serialize) -> Result<Vec<u8>> {
+    let mut request = format!(r#"{{"now":{},"call":{{"{name}":"#, serde_json::to_string(&now)?).into_bytes();
+    serde_json::to_writer(&mut request, &argument)?;
+    request.extend(b"}}");
+    Ok(request)
+}
+
+fn checked<Item, Answer>(
+    reply: Reply,
+    items: &[Item],
+    answers: Answers<Item, Answer>,
+) -> Result<Vec<Answer>> {
+    let answers = answers(reply, items)?;
+    let (given, wanted) = (answers.len(), items.len());
+    ensure!(given == wanted, "it gave {given} answers, not {wanted}; give one for each record, or null");
+    Ok(answers)
 }

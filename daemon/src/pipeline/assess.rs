@@ -24,6 +24,12 @@ impl Pipeline {
 
     /// A stage that fails becomes a problem, and the later ones go on.
     pub fn assess(&self, snapshot: &mut Snapshot, assessment: &mut Assessment) -> Vec<Outgoing> {
+        // These come first, so that the alerting stage sees them.
+        let down = self
+            .stages
+            .iter()
+            .filter_map(|stage| Some(problem(ProblemKind::Stage, stage, &stage.trouble()?)));
+        assessment.problems.extend(down);
         let mut outgoing = Vec::new();
         for stage in self.stages.iter().filter(|stage| stage.abilities.assesses) {
             // The large parts are set aside for a stage that would only skip over them.

@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::Pipeline;
 use crate::config::{Config, Loaded, Mistakes, schema};
 use crate::host::registry::{self, Purpose};
-use crate::host::{Plugin, Stage};
+use crate::host::{Plugin, Stage, stopping};
 
 pub struct Pipelines {
     pub config: Config,
@@ -30,6 +30,7 @@ impl Pipelines {
 pub fn build(mut loaded: Loaded, purpose: Purpose) -> Result<Pipelines> {
     if purpose == Purpose::Everything {
         loaded.require_variables("");
+        stopping::heed_signals();
     }
     let mut by_project = vec![Pipeline::default(); loaded.config.projects.len().max(1)];
     for (index, stage) in loaded.config.stages.clone().iter().enumerate() {
@@ -38,6 +39,10 @@ pub fn build(mut loaded: Loaded, purpose: Purpose) -> Result<Pipelines> {
         }
         let path = format!("stages[{index}]");
         loaded.require_variables(&path);
+        if let Some((key, message)) = registry::isolation_mistake(stage) {
+            loaded.mistakes.add(format!("{path}.{key}"), message);
+            continue;
+        }
         let plugin = match Plugin::load(stage) {
             Ok(plugin) => plugin,
             Err(error) => {

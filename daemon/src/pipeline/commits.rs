@@ -11,7 +11,11 @@ use orcas_sdk::protocol::Reply;
 
 use super::Pipeline;
 use crate::git::change::Blobs;
-use crate::host::Stage;
+use crate::host::{Stage, shortened};
+
+/// Reasons are stored with every commit.
+const MOST_REASONS: usize = 20;
+const LONGEST_REASON: usize = 500;
 
 /// Finds a known issue by a key that a commit names.
 pub type FindIssue<'a> = &'a (dyn Fn(&str) -> Option<Issue> + Sync);
@@ -27,6 +31,12 @@ pub struct ReadCommit {
 impl ReadCommit {
     fn note<T>(&mut self, outcome: Result<T>) -> Option<T> {
         outcome.map_err(|error| self.problem = Some(format!("{error:#}"))).ok()
+    }
+
+    /// Loads every patch, whatever the classifiers asked for.
+    pub fn with_all_patches(mut self, repository: &Repository) -> Self {
+        self.load_patches(repository, 0..self.change.commit.files.len());
+        self
     }
 
     fn load_patches(&mut self, repository: &Repository, wanted: impl IntoIterator<Item = usize>) {
@@ -110,14 +120,14 @@ fn record(stage: &Stage, commits: &mut [ReadCommit], now: Time) {
     let answers = stage.each(now, "record", &events, &|reply: Reply, asked: &[Event]| {
         // A warning can be laid at a commit's door only when it was asked about alone.
         if !reply.warnings.is_empty() && asked.len() > 1 {
-            return Vec::new();
+            return Ok(Vec::new());
         }
         let mut passed = reply.events;
         let mut take = |asked: &Event| {
             let same = |event: &Event| matches!((event, asked), (Event::Commit(a), Event::Commit(b)) if a.id == b.id);
             passed.iter().position(same).map(|position| passed.swap_remove(position))
         };
-        asked.iter().map(|asked| (take(asked), reply.warnings.first().cloned())).collect()
+        Ok(asked.iter().map(|asked| (take(asked), reply.warnings.first().cloned())).collect())
     });
     for (read, answer) in commits.iter_mut().zip(answers) {
         let Some((event, warning)) = read.note(answer) else { continue };
@@ -140,7 +150,7 @@ fn screen(stage: &Stage, commits: &[ReadCommit], now: Time) -> Vec<Vec<usize>> {
     let answers = stage
         .abilities
         .screens
-        .then(|| stage.each(now, "screen", &changes(commits), &|reply, _| reply.wanted));
+        .then(|| stage.each(now, "screen", &changes(commits), &|reply, _| Ok(reply.wanted)));
     let mut answers = answers.into_iter().flatten();
     let every_file = |read: &ReadCommit| (0..read.change.commit.files.len()).collect();
     commits
@@ -150,13 +160,24 @@ fn screen(stage: &Stage, commits: &[ReadCommit], now: Time) -> Vec<Vec<usize>> {
 }
 
 fn classify(stage: &Stage, commits: &mut [ReadCommit], now: Time) {
-    let answers = stage.each(now, "classify", &changes(commits), &|reply, _| reply.verdicts);
-    for (read, answer) in commits.iter_mut().zip(answers) {
-        let verdict = answer.and_then(|verdict| verdict.map(|verdict| settle(verdict, stage)).transpose());
+    let verdicts = verdicts(stage, &changes(commits), now);
+    for (read, verdict) in commits.iter_mut().zip(verdicts) {
         if let Some(Some(verdict)) = read.note(verdict) {
             read.change.earlier = Some(verdict);
         }
     }
+}
+
+/// One classifier's answer to each change.
+pub fn verdicts(stage: &Stage, changes: &[&Change], now: Time) -> Vec<Result<Option<Verdict>>> {
+    let settled = |reply: Reply, _: &[&Change]| {
+        reply
+            .verdicts
+            .into_iter()
+            .map(|verdict| verdict.map(|verdict| settle(verdict, stage)).transpose())
+            .collect()
+    };
+    stage.each(now, "classify", changes, &settled)
 }
 
 /// Fills in what a verdict may leave out, and refuses numbers that would spoil the estimates.
@@ -164,7 +185,7 @@ fn settle(mut verdict: Verdict, stage: &Stage) -> Result<Verdict> {
     let probabilities = &mut verdict.class_probabilities;
     let sound =
         probabilities.values().chain(&verdict.fix_probability).all(|chance| (0.0..=1.0).contains(chance));
-    ensure!(sound, "the {} stage gave a probability outside 0 to 1", stage.name);
+    ensure!(sound, "it gave a probability outside 0 to 1");
     let sum: f64 = probabilities.values().sum();
     if sum == 0.0 {
         *probabilities = verdict.class.into_iter().map(|class| (class, 1.0)).collect();
@@ -174,6 +195,8 @@ fn settle(mut verdict: Verdict, stage: &Stage) -> Result<Verdict> {
     let likeliest = probabilities.iter().max_by(|a, b| a.1.total_cmp(b.1));
     verdict.class = verdict.class.or(likeliest.map(|(class, _)| *class));
     verdict.fix_probability.get_or_insert(if verdict.is_fix { 1.0 } else { 0.0 });
-    verdict.classifier = format!("{} {}", stage.plugin.name, stage.plugin.version);
+    verdict.reasons =
+        verdict.reasons.iter().take(MOST_REASONS).map(|text| shortened(text, LONGEST_REASON)).collect();
+    verdict.classifier = stage.label();
     Ok(verdict)
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 pub use build::{Pipelines, build};
-pub use commits::ReadCommit;
+pub use commits::{ReadCommit, verdicts};
 use orcas_sdk::Time;
 use orcas_sdk::protocol::Output;
 use serde::Serialize;

@@ -7,7 +7,7 @@ use orcas_sdk::Time;
 use orcas_sdk::events::{Event, File, Report};
 
 use super::Pipeline;
-use crate::host::Stage;
+use crate::host::{Lost, Stage};
 
 type OnEvent<'a> = &'a mut dyn FnMut(Event) -> Result<()>;
 
@@ -51,7 +51,8 @@ fn pass(
         events.into_iter().partition(|event| stage.handles(event.kind()));
     if !handled.is_empty() {
         let last = stage
-            .stream(now, "record", &handled, &mut |part| pass(later, now, part.events, on_event, warnings))?;
+            .stream(now, "record", &handled, &mut |part| pass(later, now, part.events, on_event, warnings))
+            .map_err(|error| if error.is::<Lost>() { stage.blame(&error) } else { error })?;
         warnings.extend(last.warnings);
         pass(later, now, last.events, on_event, warnings)?;
     }

@@ -1,5 +1,12 @@
 //! `orcas plugins`.
 
+mod accuracy;
+mod candidate;
+mod cases;
+mod conformance;
+mod new;
+mod test;
+
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -8,14 +15,30 @@ use serde::Serialize;
 use super::Place;
 use crate::config::Origin;
 use crate::engine::offline;
-use crate::host::Plugin;
+use crate::host::{Plugin, isolated};
 use crate::show;
 
 #[derive(clap::Args)]
 pub struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
     /// Print JSON
     #[arg(long)]
     json: bool,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Write a folder with a working classifier to start from
+    New(new::Arguments),
+    /// Check a plugin, run its cases, and measure it against labelled defects
+    Test(test::Arguments),
+    /// Be the child process of an isolated stage
+    #[command(hide = true)]
+    Serve {
+        /// Shown by `ps`
+        stage: String,
+    },
 }
 
 #[derive(Serialize)]
@@ -26,6 +49,16 @@ struct Listed {
 }
 
 pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
+    match arguments.command {
+        None => list(arguments.json, place)?,
+        Some(Command::New(arguments)) => new::run(&arguments)?,
+        Some(Command::Test(test)) => return test::run(&test, arguments.json, place),
+        Some(Command::Serve { .. }) => isolated::serve()?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn list(as_json: bool, place: &Place) -> Result<()> {
     let asks_database = place.config.is_none()
         && (place.db.as_ref().is_some_and(|database| database.exists()) || place.repo.is_some());
     let last_run: Option<Origin> =
@@ -36,7 +69,7 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
     let listed = stages
         .map(|stage| Ok(Listed { stage: stage.name.clone(), plugin: Plugin::load(stage)? }))
         .collect::<Result<Vec<_>>>()?;
-    if arguments.json {
+    if as_json {
         show::print_json(&listed)?;
     } else {
         let rows = listed.into_iter().map(|Listed { stage, plugin }| {
@@ -50,5 +83,5 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
         });
         show::print(&show::table(["PLUGIN", "VERSION", "ORIGIN", "PATH"], rows))?;
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(())
 }

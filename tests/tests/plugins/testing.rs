@@ -1,0 +1,110 @@
+//! `orcas plugins test`.
+
+use serde_json::json;
+
+use super::*;
+
+/// What a test that must fail prints.
+fn failure(sandbox: &Sandbox, path: &str) -> String {
+    let output = sandbox.output(&["plugins", "test", path]);
+    assert_eq!(output.status.code(), Some(1), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn python_template() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.run(&["plugins", "new", "rules", "--lang", "python"]);
+    sandbox
+}
+
+#[test]
+fn a_wrong_answer_fails_its_case_and_a_misspelt_key_is_refused() {
+    let sandbox = python_template();
+    edit(&sandbox, "rules/classifier.py", "\"timing\"", "\"checking\"");
+    let said = failure(&sandbox, "rules/classifier.py");
+    assert_holds(
+        &said,
+        "FAILED  a lock that ends a race: expected \"timing\" for class, and got \"checking\"",
+    );
+    assert_holds(&said, "2 failed.");
+    edit(&sandbox, "rules/cases.yaml", "message: Add", "mesage: Add");
+    assert_holds(&sandbox.refused(&["plugins", "test", "rules"]), "unknown field `mesage`");
+}
+
+#[test]
+fn conformance_finds_what_real_commits_would() {
+    let sandbox = python_template();
+    let careless = "    change['commit']['files'][0]\n    return None";
+    edit(&sandbox, "rules/classifier.py", "    return None", careless);
+    assert_holds(&failure(&sandbox, "rules"), "FAILED  takes a commit with no message and no files");
+    let fickle = "    return {'reasons': [__import__('uuid').uuid4().hex]}";
+    edit(&sandbox, "rules/classifier.py", careless, fickle);
+    assert_holds(&failure(&sandbox, "rules"), "FAILED  starts the same way twice");
+}
+
+#[test]
+fn any_other_kind_of_stage_is_written_and_tested_the_same_way() {
+    let sandbox = python_template();
+    sandbox.write(
+        "rules/classifier.py",
+        "from orcas_stage import options, serve
+def assess(request):
+    defects = request['call']['assess']['snapshot']['defects']
+    return {'sections': {'budget': {'left': options['budget'] - len(defects)}}}
+serve({'assesses': True}, assess)",
+    );
+    sandbox.write(
+        "rules/cases.yaml",
+        "settings: {budget: 3}
+cases:
+  - name: one defect
+    call: {assess: {snapshot: {defects: [{id: a}]}, assessment: {}}}
+    expect: {sections: {budget: {left: 2}}}",
+    );
+    assert_holds(&sandbox.run(&["plugins", "test", "rules"]), "ok      one defect");
+    let stage = "{name: budget, plugin: exec, settings: {command: [python3, rules/classifier.py], options: {budget: 10}}}";
+    write_pipeline(&sandbox, &[stage]);
+    sandbox.repository("pump").commit(fix(0, ""));
+    assert_eq!(sandbox.assess(&[])["budget"]["left"], 9);
+}
+
+#[test]
+fn accuracy_counts_only_what_people_labelled_and_hides_the_trailers() {
+    let sandbox = python_template();
+    let repository = sandbox.repository("pump");
+    let race = |number| {
+        Commit::new(
+            days_ago(2.0),
+            format!("End race {number}"),
+            &[(&format!("src/{number}.c"), "mutex_lock(&a);\n")],
+        )
+    };
+    let told =
+        Commit::new(days_ago(1.0), "Update the manual\n\nODC-Type: relationship", &[("README.md", "Hi\n")]);
+    let [right, wrong, told] = [race(1), race(2), told].map(|commit| repository.commit(commit));
+    let unknown = "f".repeat(40);
+    sandbox.write(
+        "labels.csv",
+        format!(
+            "Commit;Class\n{right};Timing\n{};none\n{told};relationship\n{unknown};timing\n",
+            &wrong[..10]
+        ),
+    );
+    let measure = |file| {
+        sandbox.json(&["plugins", "test", "rules", "--labelled", file, "--repo", "pump"])["accuracy"].take()
+    };
+    let accuracy = measure("labels.csv");
+    assert_eq!(accuracy["plugin"], json!({"commits": 2, "fix_right": 1, "fixes": 1, "class_right": 1}));
+    assert_eq!((&accuracy["commits"], &accuracy["not_found"]), (&3.into(), &1.into()));
+    assert_eq!(
+        accuracy["plugin_then_stock"],
+        json!({"commits": 3, "fix_right": 1, "fixes": 2, "class_right": 1})
+    );
+
+    sandbox.assess(&["pump", "--config", "rules/orcas.yaml"]);
+    sandbox.run(&["defects", "set", &right, "checking", "--by", "Test"]);
+    sandbox.run(&["defects", "export", "-o", "export.xlsx"]);
+    let accuracy = measure("export.xlsx");
+    assert_eq!(accuracy["plugin"], json!({"commits": 1, "fix_right": 1, "fixes": 1, "class_right": 0}));
+    assert_eq!(accuracy["unlabelled"], 1);
+}

@@ -199,9 +199,8 @@ fn type_fault(wanted: &str, value: &Value) -> String {
         _ => value.to_string(),
     };
     match wanted {
-        "string" if value.is_number() || value.is_boolean() => {
-            format!("expected text, found {given}; put it in quotes")
-        }
+        // It may be a password, so it is not repeated.
+        "string" if value.is_number() || value.is_boolean() => "expected text; put it in quotes".to_owned(),
         "string" => format!("expected text, found {given}"),
         "integer" => format!("expected a whole number, found {given}"),
         "number" => format!("expected a number such as 0.5, found {given}"),

@@ -103,7 +103,7 @@ pub struct Releases {
 
 impl Default for Releases {
     fn default() -> Self {
-        Self { count: 4, tags: Vec::new() }
+        Self { count: 5, tags: Vec::new() }
     }
 }
 

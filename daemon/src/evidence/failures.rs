@@ -164,20 +164,24 @@ impl<'a> Failures<'a> {
                 groups.entry((spell.round, spell.end.map(|(_, round)| round))).or_default().push(spell);
             }
         }
-        groups.values().map(|spells| self.breakage(spells, store)).collect()
+        let names = store.test_names(&groups.values().flatten().map(|spell| spell.test).collect())?;
+        groups.values().map(|spells| self.breakage(spells, &names, store)).collect()
     }
 
-    fn breakage(&self, spells: &[&Spell], store: ProjectStore) -> Result<Breakage> {
+    fn breakage(
+        &self,
+        spells: &[&Spell],
+        names: &HashMap<u32, String>,
+        store: ProjectStore,
+    ) -> Result<Breakage> {
         let code = |run: &Run| {
             run.revision
                 .as_deref()
                 .and_then(|revision| self.revisions.get(revision))
                 .map_or(run.time, |time| *time)
         };
-        let mut named = spells
-            .iter()
-            .map(|spell| Ok((store.test(spell.test)?.full_name(), spell)))
-            .collect::<Result<Vec<_>>>()?;
+        let mut named: Vec<_> =
+            spells.iter().filter_map(|spell| Some((names.get(&spell.test)?.clone(), spell))).collect();
         named.sort_by(|a, b| a.0.cmp(&b.0));
         let tests = named.into_iter().enumerate().map(|(position, (name, spell))| {
             let message = if position < MOST_MESSAGES {

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use anyhow::Result;
 use orcas_sdk::assessment::{Problem, TestTotals};
-use orcas_sdk::events::Outcome;
+use orcas_sdk::events::{Outcome, TestCase};
 use orcas_sdk::evidence::Test;
+use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
 use super::failures::{Failures, Rounds};
@@ -69,6 +70,14 @@ impl<'a> TestHistory<'a> {
             history.failures.follow(run, round, &lost);
             history.vanished |= lost;
         }
+        // What stood for a broken build is gone when the build is mended, and is not missed.
+        let lost = project.store.tests(&history.all_lately_vanished())?;
+        let stand_ins: RoaringBitmap = lost
+            .iter()
+            .filter(|(_, case)| case.name == TestCase::OUTSIDE_TESTS)
+            .map(|(number, _)| *number)
+            .collect();
+        history.series.values_mut().flatten().for_each(|series| series.lost -= &stand_ins);
         Ok(history)
     }
 
@@ -99,6 +108,10 @@ impl<'a> TestHistory<'a> {
         series.map(|series| (series.path, &series.lost & &self.vanished)).filter(|(_, lost)| !lost.is_empty())
     }
 
+    fn all_lately_vanished(&self) -> RoaringBitmap {
+        self.lately_vanished().fold(RoaringBitmap::new(), |all, (_, lost)| all | lost)
+    }
+
     pub fn totals(&self) -> TestTotals {
         TestTotals {
             runs: self.runs.len() as u64,
@@ -106,14 +119,13 @@ impl<'a> TestHistory<'a> {
             distinct: self.executed.len(),
             failing: self.failures.failing().len(),
             flaky: self.failures.flaky().difference_len(&self.vanished),
-            vanished: self.lately_vanished().fold(RoaringBitmap::new(), |all, (_, lost)| all | lost).len(),
+            vanished: self.all_lately_vanished().len(),
         }
     }
 
     pub fn problems(&self, store: ProjectStore) -> Result<Vec<Problem>> {
         let problems = self.lately_vanished().map(|(path, lost)| {
-            let mut names =
-                lost.iter().map(|number| Ok(store.test(number)?.full_name())).collect::<Result<Vec<_>>>()?;
+            let mut names: Vec<String> = store.test_names(&lost)?.into_values().collect();
             names.sort();
             let advice = "unless that was meant, check that their files still load";
             Ok(warning(
@@ -131,7 +143,7 @@ impl<'a> TestHistory<'a> {
     /// In the order of their names.
     pub fn tests(&self, store: ProjectStore) -> Result<Vec<Test>> {
         let (failing, flaky) = (self.failures.failing(), self.failures.flaky());
-        let known = store.tests()?.into_iter().filter(|(number, _)| self.listed.contains(*number));
+        let known = store.tests(&self.listed)?.into_iter();
         let mut tests: Vec<Test> = known
             .map(|(number, mut latest)| {
                 latest.outcome = match failing.contains(number) {
@@ -143,7 +155,9 @@ impl<'a> TestHistory<'a> {
                 Test { latest, flaky: flaky.contains(number), vanished: self.vanished.contains(number) }
             })
             .collect();
-        tests.sort_by(|a, b| (&a.latest.suite, &a.latest.name).cmp(&(&b.latest.suite, &b.latest.name)));
+        tests.par_sort_unstable_by(|a, b| {
+            (&a.latest.suite, &a.latest.name).cmp(&(&b.latest.suite, &b.latest.name))
+        });
         Ok(tests)
     }
 }

@@ -1,5 +1,6 @@
 //! Which tags are releases.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
@@ -40,9 +41,9 @@ pub fn tags(repository: &Repository) -> Result<Vec<Tag>> {
 /// The releases that get a growth curve, oldest first.
 pub fn latest(tags: &[Tag], settings: &config::Releases, now: Time) -> Result<Vec<Tag>> {
     let mut tags: Vec<&Tag> = tags.iter().filter(|tag| tag.time <= now).collect();
-    tags.sort_by_key(|tag| std::cmp::Reverse((tag.time, &tag.name)));
+    tags.sort_by_key(|tag| Reverse((tag.time, &tag.name)));
     if settings.tags.is_empty() {
-        tags = versions_by_interest(&tags);
+        tags = versions_by_interest(&tags, now);
     } else {
         let mut patterns = GlobSetBuilder::new();
         for pattern in &settings.tags {
@@ -78,23 +79,37 @@ fn version(name: &str) -> Option<(&str, Vec<u32>)> {
     (!is_lone && !is_candidate).then_some((prefix, numbers))
 }
 
+/// Young releases have had no time to show growth, so some of these ages in days come next.
+const AGES: [i64; 2] = [182, 547];
+const LATEST: usize = 3;
+
 /// The newest version; then the first of each minor series, since patch releases follow each other
-/// too closely to show growth; then the rest.
-fn versions_by_interest<'a>(newest_first: &[&'a Tag]) -> Vec<&'a Tag> {
+/// too closely; then the rest.
+fn versions_by_interest<'a>(newest_first: &[&'a Tag], now: Time) -> Vec<&'a Tag> {
     let mut versions: Vec<_> =
         newest_first.iter().filter_map(|tag| Some((version(&tag.name)?, *tag))).collect();
-    // A repository of several packages has a family of tags for each. The busiest is the product.
-    let mut families: BTreeMap<&str, usize> = BTreeMap::new();
-    for ((prefix, _), _) in versions.iter().take(50) {
-        *families.entry(prefix).or_default() += 1;
-    }
-    let family = families.into_iter().max_by_key(|(prefix, count)| (*count, std::cmp::Reverse(prefix.len())));
-    versions.retain(|((prefix, _), _)| family.is_some_and(|(family, _)| family == *prefix));
+    let family = main_family(versions.iter().map(|((prefix, _), _)| *prefix));
+    versions.retain(|((prefix, _), _)| Some(*prefix) == family);
     versions.sort_by(|a, b| b.0.1.cmp(&a.0.1));
     let series = |position: usize| versions.get(position).map(|((_, numbers), _)| numbers.get(..2));
     let mut order: Vec<usize> = (0..versions.len()).collect();
     order.sort_by_key(|&position| position > 0 && series(position) == series(position + 1));
-    order.into_iter().map(|position| versions[position].1).collect()
+    let mut tags: Vec<&Tag> = order.into_iter().map(|position| versions[position].1).collect();
+    for (age, place) in AGES.into_iter().zip(LATEST..) {
+        if let Some(older) = tags.iter().skip(place).position(|tag| (now - tag.time).num_days() >= age) {
+            tags[place..=place + older].rotate_right(1);
+        }
+    }
+    tags
+}
+
+/// A repository of several packages has a family of tags for each. The product's has the shortest
+/// prefix among those still in use: `pump-`, and not `pump-macros-`.
+fn main_family<'a>(newest_first: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let mut families: BTreeMap<&str, usize> = BTreeMap::new();
+    newest_first.take(20).for_each(|prefix| *families.entry(prefix).or_default() += 1);
+    let main = families.into_iter().min_by_key(|(prefix, count)| (*count < 2, prefix.len(), Reverse(*count)));
+    main.map(|(prefix, _)| prefix)
 }
 
 #[cfg(test)]
@@ -104,13 +119,13 @@ mod tests {
 
     fn chosen(names: &[&str]) -> Vec<String> {
         let tags: Vec<Tag> = (names.iter().zip(1..))
-            .map(|(name, day)| Tag {
+            .map(|(name, month)| Tag {
                 name: (*name).into(),
                 commit: (*name).into(),
-                time: clock::from_millis(day * 86_400_000),
+                time: clock::from_millis(month * 30 * 86_400_000),
             })
             .collect();
-        let latest = latest(&tags, &config::Releases::default(), clock::wall_time()).unwrap();
+        let latest = latest(&tags, &config::Releases::default(), tags[tags.len() - 1].time).unwrap();
         latest.into_iter().map(|tag| tag.name).collect()
     }
 
@@ -118,8 +133,15 @@ mod tests {
     fn minor_releases_come_before_patches() {
         let tags =
             ["v1.8.0", "v1.9.0", "v1.9.1", "v1.10.0", "v1.10.1", "v2.0.0-rc1", "v2.0.0", "v2.0.1", "v2.0.2"];
-        assert_eq!(chosen(&tags), ["v1.9.0", "v1.10.0", "v2.0.0", "v2.0.2"]);
+        assert_eq!(chosen(&tags), ["v1.8.0", "v1.9.0", "v1.10.0", "v2.0.0", "v2.0.2"]);
         assert_eq!(chosen(&["0.1.0", "0.1.1", "0.1.2"]), ["0.1.0", "0.1.1", "0.1.2"]);
+    }
+
+    #[test]
+    fn older_releases_stand_beside_the_latest() {
+        let monthly: Vec<String> = (1..=24).map(|minor| format!("v1.{minor}.0")).collect();
+        let monthly: Vec<&str> = monthly.iter().map(String::as_str).collect();
+        assert_eq!(chosen(&monthly), ["v1.5.0", "v1.17.0", "v1.22.0", "v1.23.0", "v1.24.0"]);
     }
 
     #[test]

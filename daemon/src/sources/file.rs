@@ -16,7 +16,7 @@ use orcas_sdk::evidence::CoverageReport;
 use super::test_run::TestRun;
 use super::{Project, problem, stamp};
 use crate::store::files::SeenFile;
-use crate::store::{self, TestIndex};
+use crate::store::{self, ProjectStore, TestIndex};
 use crate::{clock, digest};
 
 /// A file that is cut off or unreadable is taken to be still in the making for this long.
@@ -93,7 +93,7 @@ impl<'a> Reader<'a> {
         let store = self.project.store;
         let is_young = file.age() < GRACE;
         let is_final = |stored: &Stored| file.is_unchanged() && !(is_young && is_cut_off(&stored.report));
-        let known_tests = self.tests.as_ref().map(TestIndex::len);
+
         let mut kept = false;
         let outcome = store.store().tentatively(
             || self.store(file, seen),
@@ -102,12 +102,8 @@ impl<'a> Reader<'a> {
                 kept
             },
         );
-        if !kept {
-            match (&mut self.tests, known_tests) {
-                (Some(tests), Some(length)) => tests.truncate(length),
-                _ => self.tests = None,
-            }
-        }
+        // The index may hold tests that were rolled back.
+        self.tests.take_if(|tests| tests.take_has_grown() && !kept);
         let (hash, problem) = match outcome {
             Err(error) if store::is_store_error(&error) => return Err(error),
             Err(_) if is_young || !file.is_unchanged() => return Ok(Reading::Later),
@@ -165,6 +161,7 @@ impl<'a> Reader<'a> {
             return Ok(Stored { report, hash: None, is_new: false });
         }
 
+        self.tests.iter_mut().try_for_each(|index| store.save_new_tests(index))?;
         let hash = file.hash(u64::MAX)?;
         let earlier = seen.and_then(|seen| Some((seen, seen.hash.as_deref()?)));
         let is_same = earlier.is_some_and(|(_, earlier)| earlier == hash);
@@ -172,28 +169,13 @@ impl<'a> Reader<'a> {
             return Ok(Stored { report, hash: Some(hash), is_new: false });
         }
         // A runner that writes its local time without a zone can seem to be hours ahead.
-        let mut time =
+        let time =
             report.time.filter(|time| !clock::is_absurd(*time)).map_or(modified, |time| time.min(modified));
         let mut is_new = true;
         match report.kind {
             ReportKind::Tests => {
-                // The same report under a new pipeline, or a longer one that starts like it, replaces it.
-                let mut is_replacement = false;
-                if let Some((seen, earlier)) = earlier
-                    && (is_same || seen.size < file.size && file.hash(seen.size)? == earlier)
-                    && let Some(first_time) = store.remove_run(&file.name, earlier)?
-                {
-                    is_replacement = true;
-                    time = if is_same { first_time } else { time };
-                }
-                // A report with no time of its own repeats byte for byte when a test breaks and recovers.
-                let paths = store.run_paths(&hash)?;
-                let has_returned =
-                    report.time.is_none() && earlier.is_some() && !is_same && paths.contains(&file.name);
-                is_new = paths.is_empty() || has_returned || is_replacement;
-                if paths.is_empty() || has_returned || is_replacement && paths.contains(&file.name) {
-                    run.save(store, &file.name, &hash, time, &report)?;
-                }
+                let arrival = Arrival { file, hash: &hash, earlier, time };
+                is_new = arrival.save(run, &report, store)?;
             }
             ReportKind::Coverage if report.complete => {
                 let (path, format) = (file.name.clone(), report.format.clone().unwrap_or_default());
@@ -215,6 +197,37 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// A test report, beside what was at its path before.
+struct Arrival<'a> {
+    file: &'a Found,
+    hash: &'a str,
+    earlier: Option<(&'a SeenFile, &'a str)>,
+    time: Time,
+}
+
+impl Arrival<'_> {
+    /// Stores the run unless it is a copy of a known one, and says whether anything changed.
+    fn save(self, run: TestRun, report: &Report, store: ProjectStore) -> Result<bool> {
+        let Self { file, hash, earlier, time } = self;
+        let is_same = earlier.is_some_and(|(_, earlier)| earlier == hash);
+        // The same report under a new pipeline, or a longer one that starts like it, replaces it.
+        let replaced = match earlier {
+            Some((seen, earlier)) if is_same || seen.size < file.size && file.hash(seen.size)? == earlier => {
+                store.remove_run(&file.name, earlier)?
+            }
+            _ => None,
+        };
+        let paths = store.run_paths(hash)?;
+        // A report with no time of its own repeats byte for byte when a test breaks and recovers.
+        let may_repeat = replaced.is_some() || report.time.is_none() && earlier.is_some() && !is_same;
+        let is_new = paths.is_empty() || may_repeat && paths.contains(&file.name);
+        if is_new {
+            run.save(store, &file.name, hash, replaced.filter(|_| is_same).unwrap_or(time), report)?;
+        }
+        Ok(is_new || replaced.is_some())
+    }
+}
+
 fn is_cut_off(report: &Report) -> bool {
     report.kind != ReportKind::Other && !report.complete
 }
@@ -230,8 +243,11 @@ fn report_problem(file: &Found, report: &Report) -> Option<Problem> {
         let message = format!("it is incomplete{detail}, so {consequence}; write it again, or delete it");
         return Some(problem(ProblemKind::Input, &file.name, message));
     }
-    // A row that was passed over is a defect, requirement or failure that is not counted.
-    let is_list = matches!(report.kind, ReportKind::Issues | ReportKind::Requirements | ReportKind::Failures);
-    ((is_list || file.expected == ReportKind::Failures) && !report.warnings.is_empty())
-        .then(|| problem(ProblemKind::Warning, &file.name, report.warnings.join("; ")))
+    // In a list, any row that was passed over is a defect, requirement or failure that is not counted.
+    let serious = match report.kind {
+        ReportKind::Issues | ReportKind::Requirements | ReportKind::Failures => &report.warnings,
+        _ if file.expected == ReportKind::Failures => &report.warnings,
+        _ => &report.doubts,
+    };
+    (!serious.is_empty()).then(|| problem(ProblemKind::Warning, &file.name, serious.join("; ")))
 }

@@ -1,5 +1,7 @@
 //! Rolls the tests of one report up into a run, as they stream in.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use chrono::{DateTime, TimeDelta};
 use orcas_sdk::Time;
@@ -19,7 +21,7 @@ pub struct TestRun {
     failures: Effort,
     passes: Effort,
     /// New results of known tests, as JSON. Whether they are the latest shows only at the end.
-    results: Vec<(u32, String)>,
+    results: BTreeMap<u32, String>,
     messages: Vec<(u32, String)>,
 }
 
@@ -36,7 +38,7 @@ impl TestRun {
         let is_outranked = self.run.failed.contains(number)
             || case.outcome == Outcome::Skipped && self.run.passed.contains(number);
         if !is_new && !is_outranked {
-            self.results.push((number, serde_json::to_string(case)?));
+            self.results.insert(number, serde_json::to_string(case)?);
         }
         let (tests, effort) = match case.outcome {
             Outcome::Passed => (&mut self.run.passed, Some(&mut self.passes)),
@@ -71,7 +73,7 @@ impl TestRun {
         time: Time,
         report: &Report,
     ) -> Result<()> {
-        let Self { mut run, failures, mut passes, results, messages } = self;
+        let Self { mut run, failures, mut passes, mut results, messages } = self;
         if !report.complete {
             (run.passed, run.skipped, passes) = Default::default();
         }
@@ -81,9 +83,8 @@ impl TestRun {
 
         let later = store.runs(time + TimeDelta::milliseconds(1), DateTime::<chrono::Utc>::MAX_UTC)?;
         let latest: RoaringBitmap = later.iter().fold(run.listed(), |latest, later| latest - later.listed());
-        for (number, case) in results.iter().filter(|(number, _)| latest.contains(*number)) {
-            store.set_latest_result(*number, case)?;
-        }
+        results.retain(|number, _| latest.contains(*number));
+        store.set_latest_results(&results)?;
         for (number, message) in &messages {
             store.save_failure_message(*number, message, time)?;
         }

@@ -1,5 +1,6 @@
 //! Issues from exports, trackers and defect logs.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use anyhow::Result;
@@ -12,13 +13,19 @@ impl ProjectStore<'_> {
     /// Keeps the later of two copies, and says whether anything changed. `read_at` dates a copy
     /// that does not say when it was updated.
     pub fn save_issue(self, source: &str, issue: &Issue, read_at: Time) -> Result<bool> {
+        let mut issue = Cow::Borrowed(issue);
+        if issue.undated {
+            let sql = "SELECT issue FROM issues WHERE project = ? AND key = ?";
+            let known: Option<Issue> = self.store.one(sql, (self.id, &issue.key), |row| json(row, 0))?;
+            issue.to_mut().created = known.map_or(issue.created, |known| known.created.min(issue.created));
+        }
         let sql = "INSERT INTO issues VALUES (?1, ?2, ?3, ?4, ?5)
                    ON CONFLICT (project, key) DO UPDATE SET source = ?3, version = ?4, issue = ?5
                    WHERE issue != ?5 AND ((?4, ?3) >= (version, source) OR source = ?3 AND ?6)";
         let version = issue.updated.unwrap_or(read_at).timestamp_millis();
         let changed = self
             .store
-            .execute(sql, (self.id, &issue.key, source, version, Json(issue), issue.updated.is_none()))?
+            .execute(sql, (self.id, &issue.key, source, version, Json(&issue), issue.updated.is_none()))?
             > 0;
         for key in issue.aliases.iter().chain([&issue.key]).filter(|_| changed) {
             self.reread_commits_naming(key)?;

@@ -1,63 +1,130 @@
 //! The distinct tests, each with its latest result.
+//!
+//! They are kept a page to a row. A row and an index entry for each would cost a large report
+//! several times what reading it does.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Result;
 use orcas_sdk::events::TestCase;
+use rayon::prelude::*;
+use roaring::RoaringBitmap;
 
-use super::{Json, ProjectStore, json};
+use super::ProjectStore;
 use crate::digest;
 
-/// Each test's number, by its identity. An index in the database would double the cost of a large
-/// report.
-pub struct TestIndex(HashMap<[u8; 16], u32>);
+/// Part of the format: test number N is line N % PAGE of page N / PAGE.
+const PAGE: u32 = 256;
+
+/// A hash of a test's suite and name.
+type Identity = [u8; 16];
+
+/// Each test's number.
+#[derive(Default)]
+pub struct TestIndex {
+    numbers: HashMap<Identity, u32>,
+    /// The last page, which new tests are added to.
+    identities: Vec<u8>,
+    results: Vec<u8>,
+    has_grown: bool,
+}
 
 impl TestIndex {
-    /// Forgets the tests that were added after the index had this length.
-    pub fn truncate(&mut self, length: usize) {
-        if self.0.len() > length {
-            self.0.retain(|_, number| (*number as usize) < length);
-        }
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.len()
+    /// Whether tests were added since this was last asked.
+    pub fn take_has_grown(&mut self) -> bool {
+        std::mem::take(&mut self.has_grown)
     }
 }
 
 impl ProjectStore<'_> {
     pub fn test_index(self) -> Result<TestIndex> {
-        let sql = "SELECT identity, number FROM tests WHERE project = ?";
-        self.store.all(sql, [self.id], |row| Ok((row.get(0)?, row.get(1)?))).map(TestIndex)
+        let sql = "SELECT identities FROM tests WHERE project = ? ORDER BY page";
+        let pages: Vec<Vec<u8>> = self.store.all(sql, [self.id], |row| row.get(0))?;
+        let numbers: HashMap<Identity, u32> =
+            pages.iter().flat_map(|page| page.as_chunks().0).copied().zip(0..).collect();
+        let identities = pages.get(numbers.len() / PAGE as usize).cloned().unwrap_or_default();
+        Ok(TestIndex { numbers, identities, ..TestIndex::default() })
     }
 
-    /// The test's number, and whether it is new. A new test is stored with this result.
+    /// The test's number, and whether it is new. A new test has this result, and is stored when its
+    /// page is full or by [`ProjectStore::save_new_tests`].
     pub fn number_test(self, index: &mut TestIndex, case: &TestCase) -> Result<(u32, bool)> {
         let identity = digest::key([&case.suite, &case.name]);
-        if let Some(number) = index.0.get(&identity) {
-            return Ok((*number, false));
+        let next = u32::try_from(index.numbers.len())?;
+        let number = *index.numbers.entry(identity).or_insert(next);
+        if number == next {
+            index.has_grown = true;
+            index.identities.extend(identity);
+            serde_json::to_writer(&mut index.results, case)?;
+            index.results.push(b'\n');
+            if (number + 1) % PAGE == 0 {
+                self.save_new_tests(index)?;
+                index.identities.clear();
+            }
         }
-        let number = u32::try_from(index.len())?;
-        let sql = "INSERT INTO tests (project, number, identity, latest) VALUES (?, ?, ?, ?)";
-        self.store.execute(sql, (self.id, number, identity, Json(case)))?;
-        index.0.insert(identity, number);
-        Ok((number, true))
+        Ok((number, number == next))
     }
 
-    /// `case` is a [`TestCase`] as JSON.
-    pub fn set_latest_result(self, number: u32, case: &str) -> Result<()> {
-        let sql = "UPDATE tests SET latest = ?3 WHERE project = ?1 AND number = ?2 AND latest != ?3";
-        self.store.execute(sql, (self.id, number, case)).map(drop)
+    pub fn save_new_tests(self, index: &mut TestIndex) -> Result<()> {
+        if !index.results.is_empty() {
+            let sql = "INSERT INTO tests VALUES (?1, ?2, ?3, ?4)
+                       ON CONFLICT (project, page) DO UPDATE SET identities = ?3, results = results || ?4";
+            let page = (index.numbers.len() - 1) / PAGE as usize;
+            self.store.execute(sql, (self.id, page, &index.identities, str::from_utf8(&index.results)?))?;
+            index.results.clear();
+        }
+        Ok(())
     }
 
-    pub fn test(self, number: u32) -> Result<TestCase> {
-        let sql = "SELECT latest FROM tests WHERE project = ? AND number = ?";
-        Ok(self.store.one(sql, (self.id, number), |row| json(row, 0))?.unwrap_or_default())
+    /// `results` are [`TestCase`]s as JSON, by test number.
+    pub fn set_latest_results(self, results: &BTreeMap<u32, String>) -> Result<()> {
+        for page in pages_of(results.keys().copied()) {
+            let stored = self.test_page(page)?;
+            let lines = stored
+                .lines()
+                .zip(page * PAGE..)
+                .map(|(line, number)| results.get(&number).map_or(line, String::as_str));
+            let updated: String = lines.flat_map(|line| [line, "\n"]).collect();
+            if updated != stored {
+                self.store.execute(
+                    "UPDATE tests SET results = ? WHERE project = ? AND page = ?",
+                    (updated, self.id, page),
+                )?;
+            }
+        }
+        Ok(())
     }
 
-    pub fn tests(self) -> Result<Vec<(u32, TestCase)>> {
-        self.store.all("SELECT number, latest FROM tests WHERE project = ?", [self.id], |row| {
-            Ok((row.get(0)?, json(row, 1)?))
-        })
+    /// The latest results of these tests, with their numbers and in that order.
+    pub fn tests(self, numbers: &RoaringBitmap) -> Result<Vec<(u32, TestCase)>> {
+        let mut tests = Vec::with_capacity(numbers.len() as usize);
+        for pages in pages_of(numbers.iter()).chunks(64) {
+            let pages =
+                pages.iter().map(|page| Ok((*page, self.test_page(*page)?))).collect::<Result<Vec<_>>>()?;
+            let parse = |(page, stored): &(u32, String)| -> Result<Vec<_>> {
+                let wanted =
+                    stored.lines().zip(page * PAGE..).filter(|(_, number)| numbers.contains(*number));
+                wanted.map(|(line, number)| Ok((number, serde_json::from_str(line)?))).collect()
+            };
+            tests.extend(pages.par_iter().map(parse).collect::<Result<Vec<_>>>()?.into_iter().flatten());
+        }
+        Ok(tests)
     }
+
+    /// The full names of these tests, by number.
+    pub fn test_names(self, numbers: &RoaringBitmap) -> Result<HashMap<u32, String>> {
+        Ok(self.tests(numbers)?.into_iter().map(|(number, case)| (number, case.full_name())).collect())
+    }
+
+    fn test_page(self, page: u32) -> Result<String> {
+        let sql = "SELECT results FROM tests WHERE project = ? AND page = ?";
+        Ok(self.store.one(sql, (self.id, page), |row| row.get(0))?.unwrap_or_default())
+    }
+}
+
+/// `numbers` are in order.
+fn pages_of(numbers: impl Iterator<Item = u32>) -> Vec<u32> {
+    let mut pages: Vec<u32> = numbers.map(|number| number / PAGE).collect();
+    pages.dedup();
+    pages
 }

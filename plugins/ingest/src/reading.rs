@@ -22,6 +22,9 @@ pub(crate) use pattern;
 /// Bytes kept of a message, description or property.
 pub const KEPT: usize = 2000;
 
+/// The kinds of warning that may hide a failed test.
+const DOUBTFUL: [&str; 5] = ["config", "failures", "notrun", "plan", "status"];
+
 pub struct Reading<'a, 'c> {
     pub file: &'a File,
     pub settings: &'a Settings,
@@ -145,6 +148,8 @@ impl<'a, 'c> Reading<'a, 'c> {
     }
 
     pub fn finish(mut self) -> Report {
+        let doubts = self.warnings.iter().filter(|(kind, ..)| DOUBTFUL.contains(kind));
+        self.report.doubts = doubts.map(|(_, text, _)| text.clone()).collect();
         // The decoding layer does not know of this stage's settings.
         for warning in self.report.warnings.iter_mut().filter(|text| text.ends_with("as UTF-8")) {
             warning.push_str(" or set `encoding`");

@@ -44,6 +44,9 @@ pub struct Report {
     /// False for a file that was cut off. Its failures count, and its passes do not.
     pub complete: bool,
     pub warnings: Vec<String>,
+    /// Those of the warnings that may hide a failure. They are problems in `orcas status`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<String>,
     /// Why a file of kind `other` is not evidence.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,

@@ -35,6 +35,8 @@ pub struct Issue {
     /// The key of the issue that it repeats.
     pub duplicate_of: Option<String>,
     pub created: Time,
+    /// It has no date of its own, so `created` is when it was first read.
+    pub undated: bool,
     /// Of two copies of an issue, the one updated later is kept.
     pub updated: Option<Time>,
     pub closed: Option<Time>,

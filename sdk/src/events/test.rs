@@ -51,6 +51,9 @@ pub struct TestCase {
 }
 
 impl TestCase {
+    /// The name of a test that stands for a failure outside any test, such as a failed build.
+    pub const OUTSIDE_TESTS: &str = "(outside any test)";
+
     /// The name that people see.
     pub fn full_name(&self) -> String {
         if self.suite.is_empty() { self.name.clone() } else { format!("{}::{}", self.suite, self.name) }

@@ -74,15 +74,15 @@ CREATE TABLE files (
     PRIMARY KEY (project, path)
 ) WITHOUT ROWID;
 
+-- The distinct tests, 256 to a page. A test's place is its number in the bitmaps of its project's runs.
 CREATE TABLE tests (
-    id INTEGER PRIMARY KEY,
     project INTEGER NOT NULL,
-    -- What stands for it in the bitmaps of its project's runs.
-    number INTEGER NOT NULL,
-    -- A hash of its suite and name.
-    identity BLOB NOT NULL,
-    latest TEXT NOT NULL,
-    UNIQUE (project, number)
+    page INTEGER NOT NULL,
+    -- For each test, 16 bytes of a hash of its suite and name.
+    identities BLOB NOT NULL,
+    -- For each test, its latest result as a line of JSON.
+    results TEXT NOT NULL,
+    UNIQUE (project, page)
 );
 
 -- One test report. Its executions are rolled up into Roaring bitmaps of test numbers.

@@ -66,7 +66,8 @@ impl Draft {
             );
             warnings.push(("undated", text));
         }
-        issue.created = created.or(issue.closed).or(issue.updated).unwrap_or(now);
+        let created = created.or(issue.closed).or(issue.updated);
+        (issue.created, issue.undated) = (created.unwrap_or(now), created.is_none());
         (issue, warnings)
     }
 }

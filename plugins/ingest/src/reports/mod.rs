@@ -24,8 +24,7 @@ use crate::reading::{Reading, kept};
 const BATCH: usize = 1000;
 /// Tags, and properties, kept of one test.
 const MARKS: usize = 200;
-/// The name of the test that stands for a failure outside any test, such as a failed build.
-const OUTSIDE_TESTS: &str = "(outside any test)";
+const OUTSIDE_TESTS: &str = TestCase::OUTSIDE_TESTS;
 
 pub fn read(reading: &mut Reading, read: fn(&mut Reading, &mut Run) -> Result<()>) -> Result<()> {
     let mut run = Run::default();

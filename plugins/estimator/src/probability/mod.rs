@@ -85,7 +85,8 @@ impl Quantifier {
         let mut result = match (&fitted, self.bahamas.as_ref().zip(scant), &trial) {
             (Some(figure), ..) => {
                 let reason = "The growth curve over test effort is stable, so its fitted intensity is used.";
-                self.report(project, Method::Growth, figure, project.on_axis(), reason.into())
+                let reason = format!("{reason}{}", repeats(project).unwrap_or_default());
+                self.report(project, Method::Growth, figure, project.on_axis(), reason)
             }
             (_, Some((figure, scant)), _) => {
                 let reason = format!("{scant}, so the figure comes from the described process.");
@@ -198,4 +199,14 @@ fn too_few_defects(project: &Project) -> Option<String> {
     let found = bounded::defects_in(project, &campaign).len();
     (found < FEWEST_TO_COUNT)
         .then(|| format!("The campaign has {}, too few to count on", counted(found as f64, "defect")))
+}
+
+/// A curve over test effort takes a repeat for new effort, which flatters a small suite.
+fn repeats(project: &Project) -> Option<String> {
+    let campaign = project.snapshot.campaign?;
+    let times = campaign.executions.checked_div(campaign.distinct_tests).filter(|times| *times >= 2)?;
+    Some(format!(
+        " Each test ran about {times} times, so it is the rate at which these same tests still find defects; \
+         the bounded figure says more about new demands."
+    ))
 }

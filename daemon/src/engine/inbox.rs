@@ -45,6 +45,7 @@ impl Remote {
     /// The loop stops after its present batch.
     pub fn stop(&self) {
         self.stopping.store(true, Ordering::Relaxed);
+        crate::host::stopping::begin();
         let _ = self.sender.send(News::Stop);
     }
 

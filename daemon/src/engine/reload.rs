@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use orcas_sdk::assessment::{Problem, ProblemKind};
+use serde_json::Value;
 
-use crate::config::Loaded;
+use crate::config::{Config, Loaded};
 use crate::host::registry::Purpose;
 use crate::pipeline::{self, Pipelines};
 use crate::sources::{problem, stamp};
@@ -41,7 +42,9 @@ impl Reloader {
         let built = (self.load)().and_then(|loaded| {
             stamps
                 .extend(self::stamps(loaded.config.stages.iter().filter_map(|stage| stage.library.as_ref())));
-            pipeline::build(loaded, Purpose::Everything)
+            let named = self::stamps(named_in_settings(&loaded.config).iter());
+            // A stage that did not start has not said which files it reads.
+            pipeline::build(loaded, Purpose::Everything).inspect_err(|_| stamps.extend(named))
         });
         let stages =
             built.iter().flat_map(|pipelines| &pipelines.by_project).flat_map(|pipeline| &pipeline.stages);
@@ -72,6 +75,29 @@ impl Reloader {
         let before = std::mem::replace(&mut self.seen, stamps(self.loaded.keys()));
         self.seen != self.loaded && self.seen == before
     }
+}
+
+/// Every text in the stages' settings, taken as the path of a file.
+fn named_in_settings(config: &Config) -> Vec<PathBuf> {
+    let overrides = config.projects.iter().flat_map(|project| project.settings.values());
+    let mut values: Vec<&Value> = config
+        .stages
+        .iter()
+        .map(|stage| &stage.settings)
+        .chain(overrides)
+        .flat_map(|settings| settings.values())
+        .collect();
+    let mut paths = Vec::new();
+    while let Some(value) = values.pop() {
+        match value {
+            Value::String(text) => paths.push(config.folder.join(text)),
+            Value::Array(items) => values.extend(items),
+            Value::Object(map) => values.extend(map.values()),
+            _ => {}
+        }
+    }
+    paths.retain(|path| !path.is_dir());
+    paths
 }
 
 fn stamps<'a>(paths: impl Iterator<Item = &'a PathBuf>) -> Stamps {

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use orcas_sdk::assessment::{Assessment, ProblemKind};
+use orcas_sdk::assessment::{Assessment, Problem, ProblemKind};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::inbox::News;
@@ -28,6 +28,9 @@ const RESCAN_UNWATCHED: Duration = Duration::from_secs(5);
 
 /// Periods step back from now, so an assessment ages even with no new evidence.
 const REASSESS: Duration = Duration::from_secs(3600);
+
+/// While a source or a stage is failing, so that an alert on how long that has lasted is on time.
+const REASSESS_FAILING: Duration = Duration::from_secs(60);
 
 /// How long the first assessment waits for files that are still being written.
 const PATIENCE: Duration = Duration::from_secs(4);
@@ -191,7 +194,10 @@ impl Engine {
             .next_change
             .and_then(|wait| wait.to_std().ok())
             .map(|wait| wait + Duration::from_secs(1));
-        self.repeat(index, Task::Assess, next_change.map_or(REASSESS, |wait| wait.min(REASSESS)));
+        let is_failing = |problem: &Problem| matches!(problem.kind, ProblemKind::Source | ProblemKind::Stage);
+        let longest =
+            if gathered.assessment.problems.iter().any(is_failing) { REASSESS_FAILING } else { REASSESS };
+        self.repeat(index, Task::Assess, next_change.map_or(longest, |wait| wait.min(longest)));
         Ok(())
     }
 

@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::Pipeline;
 use crate::config::{Config, Loaded, Mistakes, schema};
 use crate::host::registry::{self, Purpose};
-use crate::host::{Plugin, Stage, stopping};
+use crate::host::{Plugin, Stage};
 
 pub struct Pipelines {
     pub config: Config,
@@ -30,7 +30,6 @@ impl Pipelines {
 pub fn build(mut loaded: Loaded, purpose: Purpose) -> Result<Pipelines> {
     if purpose == Purpose::Everything {
         loaded.require_variables("");
-        stopping::heed_signals();
     }
     let mut by_project = vec![Pipeline::default(); loaded.config.projects.len().max(1)];
     for (index, stage) in loaded.config.stages.clone().iter().enumerate() {
@@ -96,10 +95,10 @@ impl Settings<'_> {
 
 fn start(name: &str, plugin: &Plugin, settings: &Settings, loaded: &mut Loaded) -> Option<Arc<Stage>> {
     let mut merged = settings.merged();
-    for (key, message) in
-        plugin.settings_schema.iter().flat_map(|schema| schema::check(schema, &mut merged, ""))
-    {
-        settings.report(&key, &message, &mut loaded.mistakes);
+    let faults: Vec<_> =
+        plugin.settings_schema.iter().flat_map(|schema| schema::check(schema, &mut merged, "")).collect();
+    for (key, message) in &faults {
+        settings.report(key, message, &mut loaded.mistakes);
     }
     let error = match Stage::start(name, plugin.clone(), merged, &loaded.config.folder) {
         Ok(stage) => return Some(Arc::new(stage)),
@@ -109,8 +108,9 @@ fn start(name: &str, plugin: &Plugin, settings: &Settings, loaded: &mut Loaded) 
         let is_key =
             |key: &str| key.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-.[]".contains(letter));
         let (key, message) = line.split_once(": ").filter(|(key, _)| is_key(key)).unwrap_or(("", line));
-        // What a stage says of a variable that is not set adds nothing.
-        if !loaded.unset.iter().any(|(path, _)| !key.is_empty() && path.ends_with(key)) {
+        // What a stage says of a setting that is already reported adds nothing.
+        let is_unset = loaded.unset.iter().any(|(path, _)| !key.is_empty() && path.ends_with(key));
+        if !is_unset && !faults.iter().any(|(faulty, _)| faulty.starts_with(key)) {
             settings.report(key, message, &mut loaded.mistakes);
         }
     }

@@ -114,7 +114,6 @@ impl Process {
 
 impl Instance for Process {
     fn process(&mut self, request: &[u8], on_part: OnPart) -> Result<Vec<u8>> {
-        stopping::listen();
         self.exchange(request, on_part)
     }
 

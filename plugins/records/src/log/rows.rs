@@ -102,10 +102,10 @@ impl<'a> Log<'a> {
         };
         let columns = &self.columns;
         let mut failure = Failure {
-            id: text(row, columns.id),
+            id: id(row, columns.id),
             time,
             component: text(row, columns.component),
-            fault: text(row, columns.fault),
+            fault: id(row, columns.fault),
             release: text(row, columns.release),
             remark: text(row, columns.remark),
             ..Failure::default()
@@ -217,6 +217,12 @@ impl<'a> Log<'a> {
 fn text(row: &Row, column: Option<usize>) -> Option<String> {
     let cell = row.get(column?);
     (!is_blank(cell)).then(|| cell[..cell.floor_char_boundary(KEPT)].to_owned())
+}
+
+/// A spreadsheet may have made `12` into `12.0`.
+fn id(row: &Row, column: Option<usize>) -> Option<String> {
+    let id = text(row, column)?;
+    Some(id.strip_suffix(".0").filter(|whole| whole.parse::<u64>().is_ok()).unwrap_or(&id).to_owned())
 }
 
 /// The time since midnight, of a cell such as `14:05` or `2:05 PM`.

@@ -140,7 +140,7 @@ fn system(records: &Records, coder: &Coder, release: Option<&str>) -> Result<Sys
     let mut components: Vec<Component> = records
         .components
         .iter()
-        .map(|(name, size)| Component { id: writer.codes[name], lines: size.lines })
+        .map(|(name, size)| Component { id: writer.codes[name], lines: records.watched_lines(size) })
         .collect();
     // The order of the names would say something about them.
     components.sort_by_key(|component| component.id);
@@ -156,7 +156,7 @@ fn system(records: &Records, coder: &Coder, release: Option<&str>) -> Result<Sys
         edition: coder.code(&["edition", project]),
         environment: environment(records),
         days: writer.day(records.now),
-        lines: records.size.lines,
+        lines: records.watched_lines(&records.size),
         operating_hours: hours,
         components,
         faults: records.faults.iter().filter(had).map(|fault| writer.fault(fault)).collect(),

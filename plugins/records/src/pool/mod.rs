@@ -117,7 +117,8 @@ impl Pool {
             |error| anyhow!("it is not a whole pool ({error}); get it again from `orcas pool export`");
         let head: Value = serde_json::from_str(text).map_err(damaged)?;
         ensure!(head["format"] == "orcas-pool", "it is not a pool; make one with `orcas pool export`");
-        ensure!(head["version"] == VERSION, "it is a pool of version {}; use a newer orcas", head["version"]);
+        let version = head["version"].as_u64().unwrap_or(VERSION);
+        ensure!(version <= VERSION, "it is a pool of version {version}; use a newer orcas");
         let pool: Self = serde_json::from_str(text).map_err(damaged)?;
         let mut seen = BTreeSet::new();
         for system in &pool.systems {

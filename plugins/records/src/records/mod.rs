@@ -62,6 +62,22 @@ impl<'a> Records<'a> {
         !self.snapshot.failure_logs.is_empty()
     }
 
+    /// The lines that faults can be set against. Where nothing reports faults, none found means nothing.
+    pub fn watched_lines(&self, size: &Size) -> Option<u64> {
+        let mut kinds = self.snapshot.sources.iter().map(|source| source.kind.as_str());
+        let is_watched =
+            !self.faults.is_empty() || kinds.any(|kind| !matches!(kind, "failures" | "requirements"));
+        size.lines.filter(|_| is_watched)
+    }
+
+    /// Whether the pipeline names this component. Where it names none, any name will do.
+    pub fn is_component(&self, name: &str) -> bool {
+        let (paths, sized) = (&self.snapshot.components, &self.stage.settings.component_lines);
+        paths.is_empty() && sized.is_empty()
+            || sized.contains_key(name)
+            || paths.iter().any(|known| known == name)
+    }
+
     /// The hours that the failures can be set against, or why there are none.
     pub fn operating_hours(&self, periods: &Periods) -> Result<f64, String> {
         if let Some(log) = &self.unread {

@@ -28,7 +28,7 @@ fn component(
         lines: size.lines,
         lines_derived: size.derived,
         language: size.language.clone(),
-        density: size.lines.map(|lines| 1000.0 * software as f64 / lines as f64),
+        density: records.watched_lines(size).map(|lines| 1000.0 * software as f64 / lines as f64),
         failures: records.has_log().then_some(failures as u64),
     }
 }

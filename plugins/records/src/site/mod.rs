@@ -55,7 +55,7 @@ fn add_operation(records: &Records, site: &mut Site, context: &mut Context) {
             ));
         }
     }
-    site.operation = Some(service::operation(&within, periods, hours));
+    site.operation = Some(service::operation(records, &within, hours));
     site.redundancy = redundancy::of(records, &within, hours, &mut site.notes);
 }
 

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use orcas_sdk::assessment::site::{Detection, FailureGroup, Failures, Operation};
 
 use crate::categories::{Field, word};
-use crate::operation::Periods;
-use crate::records::Failure;
+use crate::records::{Failure, Records};
 use crate::statistics;
 
 pub fn failures(failures: &[Failure]) -> Failures {
@@ -31,7 +30,8 @@ pub fn failures(failures: &[Failure]) -> Failures {
     Failures { total: failures.len() as u64, no_effect: no_effect.count() as u64, detection }
 }
 
-pub fn operation(failures: &[&Failure], periods: &Periods, hours: f64) -> Operation {
+pub fn operation(records: &Records, failures: &[&Failure], hours: f64) -> Operation {
+    let periods = &records.stage.periods;
     let expected = statistics::expected_count(failures.len());
     let gaps = statistics::gaps(failures.iter().map(|failure| periods.hours_until(failure.logged.time)));
     let has_failed = !failures.is_empty();
@@ -42,15 +42,18 @@ pub fn operation(failures: &[&Failure], periods: &Periods, hours: f64) -> Operat
         mtbf_low: hours / expected.high,
         mtbf_high: has_failed.then(|| hours / expected.low),
         intervals: statistics::sample(&gaps),
-        groups: groups(failures),
+        groups: groups(records, failures),
     }
 }
 
-fn groups(failures: &[&Failure]) -> Vec<FailureGroup> {
+fn groups(records: &Records, failures: &[&Failure]) -> Vec<FailureGroup> {
     let mut counts = BTreeMap::new();
     for failure in failures {
         let known = |field| word(&failure.values, field).filter(|word| *word != "other");
-        *counts.entry((&failure.components, known(Field::Origin), known(Field::Mode))).or_default() += 1;
+        // A name that the project does not have may be a misspelling of any that it has.
+        let components: Vec<&str> =
+            failure.components.iter().copied().filter(|name| records.is_component(name)).collect();
+        *counts.entry((components, known(Field::Origin), known(Field::Mode))).or_default() += 1;
     }
     let groups = counts.into_iter().map(|((components, origin, mode), failures)| FailureGroup {
         components: components.iter().map(|name| (*name).to_owned()).collect(),

@@ -122,3 +122,14 @@ fn components_activities_and_mechanisms_are_ranked() {
         json!([["fault_tolerance", 1, 1, 1], ["alarm", 3, 2, 1]])
     );
 }
+
+#[test]
+fn what_nobody_watched_or_can_place_is_not_taken_for_zero() {
+    let settings = json!({"component_lines": {"voter": 500}, "operation": [{"from": "2025-01-01"}]});
+    let mut project = Project::new("x", settings);
+    project.log("Date,Component\n2025-01-02,Voter\n2025-01-03,votre\n");
+    let site = project.site();
+    assert!(site["total"]["density"].is_null());
+    let groups = &site["operation"]["groups"];
+    assert_eq!([&groups[0]["components"], &groups[1]["components"]], [&json!([]), &json!(["voter"])]);
+}

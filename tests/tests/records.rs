@@ -198,3 +198,44 @@ fn observed_modes_become_the_estimators_table() {
     let probability = &sandbox.assess(&[])["failure_probability"];
     assert_eq!(digits(&probability["modes"]["C"]), digits(&json!(0.18 * 18.5 / 20.0)));
 }
+
+#[test]
+fn field_failures_and_a_pool_are_evidence_of_risk() {
+    let sandbox = examples();
+    sandbox.run(&["pool", "export", "--project", "x", "-o", "x.json"]);
+    sandbox.run(&["pool", "export", "--project", "safety-system", "-o", "ours.json"]);
+    sandbox.run(&["pool", "merge", "x.json", "ours.json", "-o", "pool.json"]);
+    let events = [
+        ("all", "field: {}"),
+        ("late", "field: {modes: [C]}"),
+        ("misspelt", "field: {component: votre}"),
+        ("pooled", "pool: {}, field: {}"),
+        ("shared", "pool: {}, share: 0.5"),
+        ("voter", "field: {component: voter}"),
+    ];
+    let events =
+        events.map(|(name, sources)| format!("  {name}: {{software: true, evidence: [{sources}]}}\n"));
+    sandbox
+        .write("model.yaml", format!("gates: {{top: {{or: [all, pooled]}}}}\nevents:\n{}", events.concat()));
+    sandbox.write(
+        "channel-failures.csv",
+        "Date,Mode,Component,Origin\n2025-01-02,crash,voter,\n2025-01-03,,,\n2025-01-04,late,io,software\n2025-01-05,late,voter,hardware\n",
+    );
+    let records = "{pool: pool.json, operation: {from: 2025-01-01, to: 2025-12-31, hours: 1000}}";
+    let settings = format!("{{records: {records}, risk: {{models: model.yaml, samples: 0}}}}");
+    sandbox.write(
+        "orcas.yaml",
+        format!("projects: [{{name: safety-system, failures: channel-failures.csv, settings: {settings}}}]"),
+    );
+
+    let status = sandbox.assess(&[]);
+    let mean = |name: &str| {
+        let event = status["risk"]["events"].as_array().unwrap().iter().find(|event| event["name"] == name);
+        digits(&event.unwrap()["posterior"]["mean"])
+    };
+    // The pool is x alone: a mean of 5.5 in 600 hours, with the weight of half a failure.
+    let pooled = 3.5 / (1000.0 + 0.5 * 600.0 / 5.5);
+    let expected = [3.5e-3, 2.5e-3, 2.5e-3, pooled, 0.5 * 5.5 / 600.0].map(|rate| digits(&json!(rate)));
+    assert_eq!(["all", "late", "voter", "pooled", "shared"].map(mean), expected);
+    assert!(status["problems"].to_string().contains("no component is called `votre`"));
+}

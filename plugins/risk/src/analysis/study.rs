@@ -72,7 +72,11 @@ impl Study {
             let prior = prior::of(&self.model, event, values, &self.uncertain).and_then(|prior| {
                 // A chain that cannot work whatever the evidence is a mistake in the model.
                 let mut trial = Estimate::new(event, &prior, Evidence { snapshot, assessment });
-                trial.broken.take().filter(|_| !uses_estimator(event)).map_or(Ok(prior), Err)
+                trial
+                    .broken
+                    .take()
+                    .filter(|_| !uses_estimator(event) && !uses_records(event))
+                    .map_or(Ok(prior), Err)
             });
             priors.extend(problems.keep(
                 prior.map(|prior| (id, prior)).map_err(|what| self.model.definitions[id].place.error(what)),
@@ -108,6 +112,10 @@ impl Study {
 
 fn uses_estimator(event: &Event) -> bool {
     event.evidence.iter().any(|source| matches!(source, Source::Orcas(_) | Source::Growth(_)))
+}
+
+fn uses_records(event: &Event) -> bool {
+    event.evidence.iter().any(|source| matches!(source, Source::Pool | Source::Field(_)))
 }
 
 /// The literal of each gate and event, with some house events set.

@@ -6,6 +6,7 @@
 pub mod belief;
 pub mod orcas;
 pub mod prior;
+pub mod site;
 pub mod tests;
 
 use std::collections::BTreeSet;
@@ -26,6 +27,9 @@ pub enum Source {
     Surrogate(Observation),
     /// The record of this software in service.
     Operation(Observation),
+    /// The same two, from a pool and from the logs of failures.
+    Pool,
+    Field(site::Selection),
     /// Narrows all that came before to one failure mode.
     Share(f64),
     Tests(tests::Selection),
@@ -137,6 +141,10 @@ impl Chain<'_> {
             Source::Share(share) => return self.share(*share),
             Source::Surrogate(observation) => ("surrogate data", Ok(*observation)),
             Source::Operation(observation) => ("operation", Ok(*observation)),
+            Source::Pool => ("the pool", site::pool(self.evidence.assessment)),
+            Source::Field(selection) => {
+                ("field failures", selection.observe(self.evidence.assessment, self.event.software))
+            }
             Source::Tests(selection) => ("distinct tests", Ok(self.tests(selection))),
             Source::Orcas(modes) => {
                 ("ORCAS failure modes", orcas::failure_modes(self.evidence.assessment, modes))

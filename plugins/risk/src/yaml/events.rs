@@ -1,10 +1,12 @@
 //! Reads basic events, their evidence, and overlays on what another file defines.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 
 use super::formulas::{expression, mention};
 use super::node::{Fields, Node};
-use crate::evidence::{Observation, Per, Source, orcas, tests};
+use crate::evidence::{Observation, Per, Source, orcas, site, tests};
 use crate::model::expression::Expression;
 use crate::model::functions::Function;
 use crate::model::{Body, Event, Id, Model, Space};
@@ -65,16 +67,20 @@ fn value(model: &mut Model, fields: &Fields, hours: Option<f64>) -> Result<Optio
 }
 
 fn source(node: &Node) -> Result<Source> {
-    let (kind, inner) = node.choice(&["surrogate", "share", "orcas", "growth", "tests", "operation"])?;
+    let (kind, inner) =
+        node.choice(&["surrogate", "share", "orcas", "growth", "tests", "operation", "field", "pool"])?;
     Ok(match kind.as_str() {
         "surrogate" => Source::Surrogate(observation(&inner)?),
         "operation" => Source::Operation(observation(&inner)?),
         "share" => Source::Share(inner.fraction()?),
-        "orcas" => {
-            let modes = inner.fields(&["modes"])?.get("modes").map(Node::items).unwrap_or_default();
-            let mode =
-                |node: &Node| orcas::Mode::named(&node.text()?).ok_or_else(|| node.error("use A, B, C or D"));
-            Source::Orcas(modes.iter().map(mode).collect::<Result<_>>()?)
+        "orcas" => Source::Orcas(modes(&inner.fields(&["modes"])?)?),
+        "pool" => inner.fields(&[]).map(|_| Source::Pool)?,
+        "field" => {
+            let fields = inner.fields(&["component", "modes"])?;
+            Source::Field(site::Selection {
+                component: fields.read("component", Node::text)?,
+                modes: modes(&fields)?,
+            })
         }
         "growth" => {
             let fields = inner.fields(&orcas::PARTS)?;
@@ -90,6 +96,11 @@ fn source(node: &Node) -> Result<Source> {
             Source::Tests(selection.map_err(|what| inner.error(what))?)
         }
     })
+}
+
+fn modes(fields: &Fields) -> Result<BTreeSet<orcas::Mode>> {
+    let mode = |node: &Node| orcas::Mode::named(&node.text()?).ok_or_else(|| node.error("use A, B, C or D"));
+    fields.get("modes").map(Node::items).unwrap_or_default().iter().map(mode).collect()
 }
 
 fn observation(node: &Node) -> Result<Observation> {

@@ -13,9 +13,13 @@ mod git;
 mod host;
 mod logging;
 mod pipeline;
+mod query;
+mod report;
 mod show;
 mod sources;
 mod store;
+mod view;
+mod web;
 
 use std::process::ExitCode;
 

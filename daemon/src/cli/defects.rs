@@ -2,17 +2,16 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use orcas_sdk::classification::{Class, Qualifier};
-use serde::Serialize;
 
 use super::{Place, defect_log};
 use crate::defects::decide::{self, Named};
 use crate::defects::{Decision, Record, State};
 use crate::engine::offline::{self, LastRun};
 use crate::host::registry::Purpose;
+use crate::query::{self, Listed, who};
 use crate::store::defects::Filter;
 use crate::store::{ProjectStore, Store};
 use crate::{clock, show};
@@ -100,14 +99,6 @@ pub fn parse_qualifier(text: &str) -> Result<Qualifier> {
     let qualifier =
         Qualifier::ALL.into_iter().find(|qualifier| qualifier.name().eq_ignore_ascii_case(text.trim()));
     qualifier.context("use missing, incorrect or extraneous")
-}
-
-/// A record as JSON prints it.
-#[derive(Serialize)]
-struct Listed<'a> {
-    project: &'a str,
-    #[serde(flatten)]
-    record: &'a Record,
 }
 
 pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
@@ -215,32 +206,14 @@ fn print_one(project: &str, record: &Record, as_json: bool) -> Result<()> {
     }
 }
 
-fn decide(
-    decided: Decided,
-    mut decision: Decision,
-    store: &Store,
-    place: &Place,
-    as_json: bool,
-) -> Result<()> {
+fn decide(decided: Decided, decision: Decision, store: &Store, place: &Place, as_json: bool) -> Result<()> {
     let (name, project, named) = find(&decided.defect, store, place)?;
-    if let (Named::Defect(record), false, None, None) =
-        (&named, decision.dismissed, decision.class, decision.qualifier)
-    {
-        decision.class = record.defect.class;
-    }
-    let decision =
-        Decision { who: who(decided.by), when: clock::wall_time(), note: decided.note, ..decision };
-    store.write(|| named.decide(project, decision))?;
+    query::decide(project, &named, Decision { who: who(decided.by), note: decided.note, ..decision })?;
     refresh(&name, project)?;
     match decide::find(project, named.id())? {
         Some(Named::Defect(record)) => print_one(&name, &record, as_json),
         _ => Ok(()),
     }
-}
-
-fn who(given: Option<String>) -> String {
-    let from_git = || git2::Config::open_default().ok()?.get_string("user.name").ok();
-    given.or_else(from_git).or_else(|| std::env::var("USER").ok()).unwrap_or_else(|| "someone".to_owned())
 }
 
 /// Returns once the assessment has followed, so that the next command sees the change.
@@ -251,13 +224,8 @@ pub fn refresh(name: &str, project: ProjectStore) -> Result<()> {
     {
         return Ok(());
     }
-    let deadline = Instant::now() + Duration::from_secs(10);
-    while project.assessed_at()?.is_none_or(|assessed| assessed <= asked) {
-        if Instant::now() > deadline {
-            tracing::info!("The change is saved. The daemon is busy, and will assess it shortly.");
-            break;
-        }
-        std::thread::sleep(Duration::from_millis(25));
+    if !query::is_assessed_after(project, asked)? {
+        tracing::info!("The change is saved. The daemon is busy, and will assess it shortly.");
     }
     Ok(())
 }

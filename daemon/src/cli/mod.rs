@@ -14,6 +14,7 @@ mod plugins;
 mod pool;
 mod read;
 mod records;
+mod report;
 mod risk;
 mod run;
 mod status;
@@ -25,6 +26,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
+pub use self::defect_log::export as export_defects;
 use self::place::Place;
 use crate::config::secrets;
 use crate::{logging, show};
@@ -69,6 +71,8 @@ enum Command {
     Defects(defects::Arguments),
     /// List the alerts and how their delivery stands
     Alerts(alerts::Arguments),
+    /// Write the assessment as one HTML or Markdown file
+    Report(report::Arguments),
     /// Write a commented orcas.yaml for a repository
     Init(init::Arguments),
     /// List every problem in a pipeline file
@@ -131,6 +135,7 @@ fn dispatch(command: Command, place: &Place) -> Result<ExitCode> {
         Command::Status(arguments) => status::run(arguments, place),
         Command::Defects(arguments) => defects::run(arguments, place),
         Command::Alerts(arguments) => alerts::run(arguments, place),
+        Command::Report(arguments) => report::run(arguments, place),
         Command::Init(arguments) => init::run(arguments, place),
         Command::Check(arguments) => check::run(arguments, place),
         Command::Plugins(arguments) => plugins::run(arguments, place),

@@ -8,12 +8,12 @@ use anyhow::{Context, Result, bail, ensure};
 use tokio::signal::unix::{SignalKind, signal};
 
 use super::Place;
-use crate::config::{self, Loaded, Origin, location, secrets};
+use crate::config::{self, Listen, Loaded, Origin, location, secrets};
 use crate::engine::{Engine, Inbox, Options, Reloader, Remote, offline};
 use crate::host::registry;
-
 use crate::store::Store;
 use crate::store::lock::Lock;
+use crate::web::{self, Listener, Site};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,7 +35,10 @@ pub struct Arguments {
     /// Look for changes every so many seconds, for network drives that send no file events
     #[arg(long, value_name = "SECONDS", num_args = 0..=1, default_missing_value = "5", value_parser = parse_seconds)]
     poll: Option<Duration>,
-    /// Catch up, deliver alerts and exit
+    /// Serve the dashboard here; any address but loopback needs ORCAS_TOKEN [default: 127.0.0.1:7878]
+    #[arg(long, value_name = "ADDR|off", env = "ORCAS_LISTEN")]
+    listen: Option<Listen>,
+    /// Catch up, deliver alerts and exit, without serving the dashboard
     #[arg(long)]
     once: bool,
 }
@@ -48,16 +51,19 @@ fn parse_seconds(text: &str) -> Result<Duration> {
 pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
     ensure!(place.project.is_none(), "`run` watches every project of its pipeline; leave out --project");
     let origin = origin(&arguments, place)?;
-    let (from, webhook) = (origin.clone(), arguments.webhook);
-    let mut reloader =
-        Reloader::new(origin.config.clone(), Box::new(move || load(&from, webhook.as_deref())));
-    let pipelines = reloader.build()?;
-
     let database = match &place.db {
         Some(database) => database.clone(),
-        None => location::database(&origin, &pipelines.config)?,
+        None => location::database(&origin, &origin.load_with_projects()?.config)?,
     };
+    let (from, beside, webhook) = (origin.clone(), database.clone(), arguments.webhook);
+    let mut reloader =
+        Reloader::new(origin.config.clone(), Box::new(move || load(&from, &beside, webhook.as_deref())));
+    let pipelines = reloader.build()?;
+
     let lock = Lock::take(&database)?;
+    let listen =
+        if arguments.once { Some(Listen::Off) } else { arguments.listen.or(pipelines.config.listen) };
+    let listener = Listener::open(listen)?;
     let store = Store::create(&database)?;
     store.set_meta(offline::ORIGIN, &origin.clone().anchored()?.without_passwords())?;
     if place.db.is_none() {
@@ -67,15 +73,20 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
         tracing::info!("Results are kept in {}.", store.path().display());
     }
 
-    let options =
-        Options { clock: place.clock(), once: arguments.once, poll: arguments.poll, dashboard: None };
+    let dashboard = listener.as_ref().map(Listener::url);
+    let options = Options { clock: place.clock(), once: arguments.once, poll: arguments.poll, dashboard };
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let inbox = Inbox::new(runtime.handle().clone());
     let remote = inbox.remote();
-    let outcome = runtime.block_on(supervise(
-        move || Engine::new(store, lock, pipelines, reloader, options, inbox)?.run(),
-        remote,
-    ));
+    let site = Site::new(store.path(), origin, &pipelines.config, inbox.remote());
+    let handle = runtime.handle().clone();
+    let work = move || {
+        let engine = Engine::new(store, lock, pipelines, reloader, options, inbox)?;
+        // Only now does the store know this pipeline's projects.
+        listener.map(|listener| listener.serve(site, &handle)).transpose()?;
+        engine.run()
+    };
+    let outcome = runtime.block_on(supervise(work, remote));
     // A fetch or a poll that still waits on the network has stored nothing, and can be left.
     runtime.shutdown_background();
     // Half a catch-up must not pass for a whole one in a script.
@@ -83,8 +94,9 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn load(origin: &Origin, webhook: Option<&str>) -> Result<Loaded> {
+fn load(origin: &Origin, database: &Path, webhook: Option<&str>) -> Result<Loaded> {
     let mut loaded = origin.load_with_projects()?;
+    web::upload::add_folders(&mut loaded.config, database);
     if let Some(url) = webhook {
         secrets::remember(url, "the --webhook address");
         registry::add_webhook(&mut loaded.config, url)?;

@@ -3,15 +3,14 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use orcas_sdk::assessment::{Assessment, ProblemKind};
+use orcas_sdk::assessment::Assessment;
 use serde_json::json;
 
 use super::{Place, gate};
 use crate::engine::offline::{self, LastRun};
 use crate::host::registry::Purpose;
-use crate::sources::problem;
-use crate::store::{ProjectStore, Store, lock};
-use crate::{clock, show};
+use crate::store::{ProjectStore, Store};
+use crate::{query, show};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -49,35 +48,13 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
 pub fn assessments(store: &Store, place: &Place) -> Result<Vec<Assessment>> {
     let projects = place.projects(store)?;
     let Some(time) = place.as_of else {
-        return projects.iter().map(|(name, project)| latest(name, *project)).collect();
+        return projects.iter().map(|(name, project)| query::latest(name, *project)).collect();
     };
     let last_run = LastRun::of(store, Purpose::Assess)?;
     projects
         .iter()
         .map(|(name, project)| Ok(offline::assess_at(last_run.project(name, *project)?, time)?.assessment))
         .collect()
-}
-
-/// With the problems that arose after it was stored.
-fn latest(name: &str, project: ProjectStore) -> Result<Assessment> {
-    let database = project.store().path();
-    let daemon = lock::notice(database);
-    let mut assessment = project.assessment()?.unwrap_or_else(|| {
-        let message = match daemon {
-            Some(_) => "it is still catching up, so there are no figures yet",
-            None => "it was stopped before it had caught up, so there are no figures; use `orcas run` again",
-        };
-        let problems = vec![problem(ProblemKind::Host, "orcas", message)];
-        Assessment { name: name.to_owned(), as_of: clock::wall_time(), problems, ..Assessment::default() }
-    });
-    let trouble = daemon.and_then(|notice| notice.trouble);
-    assessment.problems.extend(trouble.map(|trouble| problem(ProblemKind::Host, "orcas", trouble)));
-    for entry in project.failing_deliveries()? {
-        let message =
-            format!("an alert was not delivered: {}; see `orcas alerts`", entry.error.unwrap_or_default());
-        assessment.problems.push(problem(ProblemKind::Warning, entry.destination, message));
-    }
-    Ok(assessment)
 }
 
 fn print_history(projects: &[(String, ProjectStore)], as_json: bool) -> Result<()> {

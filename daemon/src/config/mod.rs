@@ -2,6 +2,7 @@
 
 mod arguments;
 mod lines;
+mod listen;
 mod load;
 pub mod location;
 mod mistakes;
@@ -13,6 +14,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 pub use arguments::{Origin, name_of};
+pub use listen::Listen;
 pub use load::Loaded;
 pub use mistakes::Mistakes;
 use orcas_sdk::Extra;
@@ -31,6 +33,12 @@ pub struct Config {
     /// Look for changes this often, for drives that send no file events.
     #[schemars(range(min = 0.1, max = 86400))]
     pub poll_seconds: Option<f64>,
+    /// Where the dashboard listens: a port, an address and port, or `off`.
+    #[schemars(with = "Option<serde_json::Value>")]
+    pub listen: Option<Listen>,
+    /// The largest report that the API takes.
+    #[schemars(range(min = 1, max = 2048))]
+    pub upload_limit_mb: Option<u32>,
     pub projects: Vec<Project>,
     pub stages: Vec<Stage>,
     /// What paths in stages' settings are relative to.

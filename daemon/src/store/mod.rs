@@ -12,6 +12,7 @@ pub mod outbox;
 mod projects;
 pub mod runs;
 mod tests;
+mod views;
 
 use std::path::{Path, PathBuf};
 

@@ -1,0 +1,76 @@
+//! What only the dashboard and the report ask for.
+
+use anyhow::Result;
+use orcas_sdk::Time;
+use orcas_sdk::classification::Class;
+
+use super::{ProjectStore, time};
+use crate::defects::Record;
+
+/// A file that evidence was read from.
+pub struct InputFile {
+    /// `tests`, `coverage`, `issues`, `requirements` or `failures`.
+    pub kind: String,
+    pub path: String,
+    pub hash: String,
+}
+
+impl ProjectStore<'_> {
+    /// When each defect that counts was found, with its class.
+    pub fn defect_dates(self) -> Result<Vec<(Time, Option<Class>)>> {
+        let sql = "SELECT found, class FROM defects WHERE project = ? AND state != 'dismissed'";
+        self.store.all(sql, [self.id], |row| {
+            Ok((time(row, 0)?, row.get_ref(1)?.as_str_or_null()?.and_then(|name| name.parse().ok())))
+        })
+    }
+
+    /// The id of the defect that follows this one in the review queue, or of the first in it.
+    pub fn next_to_review(self, after: Option<&Record>) -> Result<Option<String>> {
+        let sql = "SELECT id FROM defects WHERE project = ?1 AND doubt > 0 AND state != 'dismissed'
+                   AND (?2 IS NULL OR (-doubt, -found, id) > (-?2, -?3, ?4))
+                   ORDER BY doubt DESC, found DESC, id LIMIT 1";
+        let (doubt, found, id) = (
+            after.map(|record| record.doubt),
+            after.map(|record| record.defect.found.timestamp_millis()),
+            after.map(|record| &record.defect.id),
+        );
+        self.store.one(sql, (self.id, doubt, found, id), |row| row.get(0))
+    }
+
+    /// The files behind the evidence up to `until`. Content that lies in several places is given for each.
+    pub fn input_files(self, until: Time) -> Result<Vec<InputFile>> {
+        let sql = "WITH reports AS (
+                       SELECT 'tests' AS kind, path, hash FROM runs WHERE project = ?1 AND time <= ?2
+                       UNION SELECT 'coverage', path, hash FROM coverage WHERE project = ?1 AND time <= ?2),
+                   hashed AS MATERIALIZED (SELECT path, hash FROM files WHERE project = ?1 AND hash IS NOT NULL)
+                   SELECT kind, coalesce(hashed.path, reports.path), hash FROM reports LEFT JOIN hashed USING (hash)
+                   UNION SELECT 'requirements', path, hash FROM hashed
+                       WHERE path IN (SELECT path FROM requirements WHERE project = ?1)
+                   UNION SELECT 'failures', path, hash FROM hashed
+                       WHERE path IN (SELECT path FROM failure_logs WHERE project = ?1)
+                   UNION SELECT 'issues', path, hash FROM hashed WHERE hash IN (
+                       SELECT hash FROM hashed WHERE path IN (SELECT source FROM issues WHERE project = ?1))";
+        self.store.all(sql, (self.id, until.timestamp_millis()), |row| {
+            Ok(InputFile { kind: row.get(0)?, path: row.get(1)?, hash: row.get(2)? })
+        })
+    }
+
+    /// The ids of the commits that were written by `until`, oldest first.
+    pub fn commit_ids(self, until: Time) -> Result<Vec<String>> {
+        let sql = "SELECT id FROM commits WHERE project = ? AND authored <= ? ORDER BY committed, id";
+        self.store.all(sql, (self.id, until.timestamp_millis()), |row| row.get(0))
+    }
+
+    /// The stored text of the issues that no present file holds: those of trackers, imports and deleted files.
+    pub fn issues_without_file(self) -> Result<Vec<String>> {
+        let sql = "SELECT issue FROM issues WHERE project = ?1
+                   AND source NOT IN (SELECT path FROM files WHERE project = ?1 AND hash IS NOT NULL) ORDER BY key";
+        self.store.all(sql, [self.id], |row| row.get(0))
+    }
+
+    /// The stamp that a file had when it was last read.
+    pub fn file_stamp(self, path: &str) -> Result<Option<String>> {
+        let sql = "SELECT stamp FROM files WHERE project = ? AND path = ?";
+        self.store.one(sql, (self.id, path), |row| row.get(0))
+    }
+}

@@ -97,6 +97,9 @@ enum Command {
     Backup(backup::Arguments),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
+    /// Write the man pages into a folder
+    #[command(hide = true)]
+    Man { folder: std::path::PathBuf },
 }
 
 /// The exit status of a command that ran, and found that a gate did not hold.
@@ -147,6 +150,11 @@ fn dispatch(command: Command, place: &Place) -> Result<ExitCode> {
         Command::Records(arguments) => records::run(arguments, place),
         Command::Pool(arguments) => pool::run(arguments, place),
         Command::Backup(arguments) => backup::run(arguments, place),
+        Command::Man { folder } => {
+            std::fs::create_dir_all(&folder)?;
+            clap_mangen::generate_to(Cli::command(), folder)?;
+            Ok(ExitCode::SUCCESS)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "orcas", &mut script);

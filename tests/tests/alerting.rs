@@ -62,6 +62,26 @@ fn a_burst_after_a_stable_series_alerts_once() {
 }
 
 #[test]
+fn idle_time_does_not_pass_for_stability() {
+    let sandbox = Sandbox::new();
+    sandbox.repository("pump").commit_all(decaying_history(at("2025-06-01")));
+    let gate = |as_of: &str| {
+        let stability = sandbox.assess(&["pump", "--as-of", as_of])["stability"].take();
+        (
+            stability["idle_since"].is_string(),
+            sandbox.output(&["status", "--fail-on", "unstable"]).status.code(),
+        )
+    };
+    assert_eq!(gate("2025-06-01"), (false, Some(0)));
+    assert_eq!(gate("2025-09-01"), (true, Some(1)));
+    let status = sandbox.run(&["status"]);
+    assert!(
+        status.contains("nothing has happened since 2025-05-29") && !status.contains("to find"),
+        "{status}"
+    );
+}
+
+#[test]
 fn an_alert_waits_in_the_outbox_until_its_destination_is_back() {
     let (sandbox, webhook) = (Sandbox::new(), Webhook::start());
     let burst = (0..25).map(|number| Commit::fix(days_ago(0.1), 1000 + number));

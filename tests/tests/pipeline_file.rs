@@ -45,6 +45,21 @@ fn check_lists_every_problem_with_its_line() {
 }
 
 #[test]
+fn the_manuals_example_runs() {
+    let manual = std::fs::read_to_string(workspace("docs/configuration.md")).unwrap();
+    let (example, _) = manual.split_once("```yaml\n").unwrap().1.split_once("```").unwrap();
+    let mut sandbox = Sandbox::new();
+    let repository = sandbox.repository("");
+    repository.commit(Commit::feature(days_ago(2.0), 1));
+    repository.git(&["tag", "v2.0.0"]);
+    repository.commit(Commit::fix(days_ago(1.0), 1));
+    sandbox.write("orcas.yaml", example);
+    sandbox.set_env("ALERT_WEBHOOK", "http://127.0.0.1:9/");
+    sandbox.run(&["check"]);
+    assert_eq!(sandbox.assess(&[])["defects"]["total"], 1);
+}
+
+#[test]
 fn broken_yaml_is_placed() {
     let sandbox = Sandbox::new();
     sandbox.write("orcas.yaml", "projects:\n  - name: pump\n   tests: results\n");

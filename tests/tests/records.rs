@@ -20,6 +20,18 @@ fn examples() -> Sandbox {
 }
 
 #[test]
+fn the_report_has_the_sites_analyses() {
+    let sandbox = examples();
+    for file in ["report.html", "report.md"] {
+        sandbox.run(&["report", "-o", file]);
+        let report = fs::read_to_string(sandbox.path(file)).unwrap().to_lowercase();
+        for expected in ["if they fail independently", "hours between failures", "in 1,000 lines"] {
+            assert!(report.contains(expected), "{file}: {expected}");
+        }
+    }
+}
+
+#[test]
 fn the_papers_three_examples_come_out() {
     let sandbox = examples();
     let projects = sandbox.json(&["status"])["projects"].take();

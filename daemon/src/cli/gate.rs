@@ -128,6 +128,12 @@ fn unstable(assessment: &Assessment) -> Option<String> {
     let Some(stability) = &assessment.stability else {
         return Some("there is no estimate of stability".into());
     };
+    if let Some(since) = stability.idle_since {
+        return Some(format!(
+            "there is no commit, issue or test run since {}, and idle time is no evidence",
+            show::date(since)
+        ));
+    }
     let state = show::word(&stability.state);
     (stability.state != StabilityState::Stable)
         .then(|| format!("the estimate is not stable ({state}). {}", stability.summary))

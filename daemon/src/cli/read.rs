@@ -78,6 +78,7 @@ fn describe(file: &Path, report: &Report) -> String {
             .requirements
             .map(|counts| with_parts(counts.total, &[(counts.informative, "needing no test")])),
     );
+    lines.add_all("Failures", report.failures.map(|counts| HumanCount(counts.total).to_string()));
     lines.add_all("Run at", report.time.map(show::minute));
     lines.add_all("Commit", &report.revision);
     lines.add_all("Warning", &report.warnings);

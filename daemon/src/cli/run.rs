@@ -50,6 +50,9 @@ fn parse_seconds(text: &str) -> Result<Duration> {
 
 pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
     ensure!(place.project.is_none(), "`run` watches every project of its pipeline; leave out --project");
+    if !arguments.once {
+        registry::expect_upgrades();
+    }
     let origin = origin(&arguments, place)?;
     let database = match &place.db {
         Some(database) => database.clone(),

@@ -32,7 +32,7 @@ impl Loaded {
     }
 
     pub(super) fn from_file(file: &Path) -> Result<Self> {
-        let text = orcas_sdk::files::read_to_string(file)?;
+        let text = read_text(file)?;
         let mut mistakes = Mistakes::in_file(file.to_owned(), &text);
         let mut value = parse(&text).map_err(|error| {
             let line = error.location().map_or(1, |place| place.line());
@@ -66,6 +66,14 @@ impl Loaded {
             self.mistakes.add(path, format!("the environment variable {name} is not set; export it first"));
         }
     }
+}
+
+/// Reads a file that a person typed, and says where its encoding had to be guessed.
+pub fn read_text(file: &Path) -> Result<String> {
+    let mut text = orcas_sdk::files::Text::open(file)?;
+    let content = text.rest().with_context(|| file.display().to_string())?;
+    text.warnings().iter().for_each(|warning| tracing::warn!("{}: {warning}", file.display()));
+    Ok(content)
 }
 
 fn default_stages() -> Result<Vec<Stage>> {

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 
 pub use arguments::{Origin, name_of};
 pub use listen::Listen;
-pub use load::Loaded;
+pub use load::{Loaded, read_text};
 pub use mistakes::Mistakes;
 use orcas_sdk::Extra;
 use orcas_sdk::events::ReportKind;

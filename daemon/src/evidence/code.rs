@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use git2::{DiffFile, FileMode, Repository, Tree};
-use globset::{Glob, GlobSet, GlobSetBuilder};
+use globset::GlobSet;
 use orcas_sdk::Time;
 use orcas_sdk::evidence::Code;
 use serde::{Deserialize, Serialize};
 
+use super::scope::component_paths;
 use crate::git::lines::{self, Language};
 use crate::sources::Project;
 use crate::{digest, git};
@@ -83,15 +84,7 @@ struct Counter<'a> {
 
 impl<'a> Counter<'a> {
     fn new(repository: &'a Repository, components: &'a BTreeMap<String, Vec<String>>) -> Result<Self> {
-        let matcher = |paths: &[String]| {
-            let mut patterns = GlobSetBuilder::new();
-            for path in paths.iter().map(|path| path.trim_start_matches("./")) {
-                patterns.add(Glob::new(path)?).add(Glob::new(&format!("{}/**", path.trim_end_matches('/')))?);
-            }
-            patterns.build()
-        };
-        let components = components.iter().map(|(name, paths)| Ok((name, matcher(paths)?)));
-        Ok(Self { repository, components: components.collect::<Result<_>>()? })
+        Ok(Self { repository, components: component_paths(components)? })
     }
 
     /// Turns the count of one tree into that of another.

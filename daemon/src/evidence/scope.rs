@@ -1,11 +1,11 @@
 //! The parts that a project's evidence is cut into: what follows `since`, releases, components and
 //! the campaign.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use chrono::TimeDelta;
-use globset::{Glob, GlobSetBuilder};
+use globset::{Glob, GlobSet, GlobSetBuilder};
 use orcas_sdk::Time;
 use orcas_sdk::assessment::{Problem, ProblemKind};
 use orcas_sdk::evidence::{self, Campaign};
@@ -15,7 +15,7 @@ use roaring::RoaringBitmap;
 use crate::config::{self, schema};
 use crate::defects::{Record, Sighting};
 use crate::git::releases::Tag;
-use crate::git::shipped::Release;
+use crate::git::shipped::{Release, had_defect};
 use crate::sources::{Project, problem};
 use crate::store::runs::Run;
 use crate::{clock, git};
@@ -53,58 +53,69 @@ fn fixes(record: &Record) -> impl Iterator<Item = &Sighting> {
 
 /// Marks each defect with the releases that it shipped in. Returns the comparisons that are new.
 pub fn assign_releases(project: Project, releases: &[Tag], records: &mut [Record]) -> Result<Vec<Shipped>> {
+    let mut known =
+        releases.iter().map(|tag| project.store.shipped(&tag.commit)).collect::<Result<Vec<_>>>()?;
+    let earlier = |record: &Record| 0..releases.partition_point(|tag| tag.time < record.defect.found);
+    let mut unknown = Vec::new();
+    for record in records.iter().rev() {
+        for fix in fixes(record) {
+            let open: Vec<usize> =
+                earlier(record).filter(|release| !known[*release].contains_key(&fix.id)).collect();
+            unknown.extend((!open.is_empty()).then_some((fix, open)));
+        }
+    }
     let mut compared = Vec::new();
-    for tag in releases {
-        let later = records.partition_point(|record| record.defect.found <= tag.time);
-        let mut known = project.store.shipped(&tag.commit)?;
-        let unknown: Vec<&Sighting> =
-            records[later..].iter().flat_map(fixes).filter(|fix| !known.contains_key(&fix.id)).collect();
-        for (fix, shipped) in compare(project, tag, &unknown) {
-            known.insert(fix.clone(), shipped);
-            compared.push(Shipped { tag_commit: tag.commit.clone(), fix, shipped });
-        }
-        for record in &mut records[later..] {
-            if fixes(record).any(|fix| known.get(&fix.id) == Some(&true)) {
-                record.defect.releases.push(tag.name.clone());
-            }
-        }
+    for (fix, release, shipped) in compare(project, releases, &unknown) {
+        known[release].insert(fix.clone(), shipped);
+        compared.push(Shipped { tag_commit: releases[release].commit.clone(), fix, shipped });
+    }
+    for record in records {
+        let shipped = earlier(record)
+            .filter(|release| fixes(record).any(|fix| known[*release].get(&fix.id) == Some(&true)));
+        record.defect.releases = shipped.map(|release| releases[release].name.clone()).collect();
     }
     Ok(compared)
 }
 
-/// A repository that cannot be opened is already a problem, and the comparisons wait for it.
-fn compare(project: Project, tag: &Tag, fixes: &[&Sighting]) -> HashMap<String, bool> {
-    let Some(path) = project.repository_path() else { return HashMap::new() };
-    let compare = |fixes: &[&Sighting]| {
+/// Takes each fix with the positions of the releases to compare it with. A repository that cannot be
+/// opened is already a problem, and the comparisons wait for it.
+fn compare(project: Project, tags: &[Tag], fixes: &[(&Sighting, Vec<usize>)]) -> Vec<(String, usize, bool)> {
+    let Some(path) = project.repository_path() else { return Vec::new() };
+    let compare = |fixes: &[(&Sighting, Vec<usize>)]| {
         let repository = git::open(&path).ok()?;
-        let release = Release::at(&repository, &tag.commit).ok()?;
-        // Where content is missing the defect is taken to be there, which is the cautious choice.
-        Some(
-            fixes
-                .iter()
-                .map(|fix| (fix.id.clone(), release.has_defect(&fix.id, &fix.files).unwrap_or(true)))
-                .collect::<Vec<_>>(),
-        )
+        let releases =
+            tags.iter().map(|tag| Release::at(&repository, &tag.commit).ok()).collect::<Option<Vec<_>>>()?;
+        let answers = fixes.iter().flat_map(|(fix, positions)| {
+            let asked: Vec<&Release> = positions.iter().map(|position| &releases[*position]).collect();
+            // Where content is missing the defect is taken to be there, which is the cautious choice.
+            let had = had_defect(&repository, &asked, &fix.id, &fix.files)
+                .unwrap_or_else(|_| vec![true; asked.len()]);
+            positions.iter().zip(had).map(|(position, had)| (fix.id.clone(), *position, had))
+        });
+        Some(answers.collect::<Vec<_>>())
     };
     fixes.par_chunks(64).filter_map(compare).flatten().collect()
 }
 
+/// Each component with the paths that it holds. A bare folder means everything in it.
+pub fn component_paths(components: &BTreeMap<String, Vec<String>>) -> Result<Vec<(&String, GlobSet)>> {
+    let matcher = |paths: &[String]| {
+        let mut patterns = GlobSetBuilder::new();
+        for path in paths.iter().map(|path| path.trim_start_matches("./")) {
+            patterns.add(Glob::new(path)?).add(Glob::new(&format!("{}/**", path.trim_end_matches('/')))?);
+        }
+        patterns.build()
+    };
+    components.iter().map(|(name, paths)| Ok((name, matcher(paths)?))).collect()
+}
+
 /// Marks each defect with the components that its fix touched, and gives all their names.
 pub fn assign_components(settings: &config::Project, records: &mut [Record]) -> Result<Vec<String>> {
-    let (mut patterns, mut owners) = (GlobSetBuilder::new(), Vec::new());
-    for (name, paths) in &settings.components {
-        // A bare folder means everything in it.
-        for pattern in
-            paths.iter().flat_map(|path| [path.clone(), format!("{}/**", path.trim_end_matches('/'))])
-        {
-            patterns.add(Glob::new(pattern.trim_start_matches("./"))?);
-            owners.push(name);
-        }
-    }
-    let patterns = patterns.build()?;
-    for record in records.iter_mut().filter(|_| !owners.is_empty()) {
-        let files = fixes(record).flat_map(|fix| &fix.files);
-        let touched = files.flat_map(|file| patterns.matches(file)).map(|pattern| owners[pattern]);
+    let components = component_paths(&settings.components)?;
+    for record in records.iter_mut().filter(|_| !components.is_empty()) {
+        let is_touched =
+            |paths: &GlobSet| fixes(record).flat_map(|fix| &fix.files).any(|file| paths.is_match(file));
+        let touched = components.iter().filter(|(_, paths)| is_touched(paths)).map(|(name, _)| *name);
         let names: BTreeSet<&String> = touched.chain(&record.defect.components).collect();
         record.defect.components = names.into_iter().cloned().collect();
     }

@@ -3,16 +3,15 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use anyhow::{Result, anyhow};
-use git2::{Blob, DiffOptions, ErrorCode, ObjectType, Oid, Patch, Repository};
+use git2::{ErrorCode, ObjectType, Oid, Repository};
 use orcas_sdk::events::{ChangedFile, Commit, FileStatus};
 
+use super::texts::{Difference, text};
 use super::{PARTIAL_CLONE_REMEDY, time_of};
 
 const MOST_FILES: usize = 1000;
 const MOST_PATCHES: usize = 40;
-const LONGEST_PATCH: usize = 64 << 10;
 const LONGEST_MESSAGE: usize = 64 << 10;
-const LARGEST_FILE: usize = 2 << 20;
 const DEEPEST_FOLDER: usize = 200;
 
 /// A file's content before and after.
@@ -162,53 +161,14 @@ fn compare(
     Ok(())
 }
 
-/// Both versions of a file, unless either is binary or huge.
-pub struct Texts<'a>(Option<Blob<'a>>, Option<Blob<'a>>);
-
-impl<'a> Texts<'a> {
-    pub fn load(repository: &'a Repository, versions: Versions) -> Result<Option<Self>, git2::Error> {
-        let load = |id: Option<Oid>| id.map(|id| repository.find_blob(id)).transpose();
-        let texts = Self(load(versions.old)?, load(versions.new)?);
-        let is_text = [&texts.0, &texts.1]
-            .into_iter()
-            .flatten()
-            .all(|blob| blob.size() <= LARGEST_FILE && !blob.is_binary());
-        Ok(is_text.then_some(texts))
-    }
-
-    pub fn old(&self) -> &[u8] {
-        self.0.as_ref().map_or(&[], Blob::content)
-    }
-
-    pub fn diff(&self, options: &mut DiffOptions) -> Result<Patch<'_>, git2::Error> {
-        let new = self.1.as_ref().map_or(&[][..], Blob::content);
-        Patch::from_buffers(
-            self.old(),
-            None,
-            new,
-            None,
-            Some(options.force_text(true).indent_heuristic(true)),
-        )
-    }
-}
-
 fn load_patch(
     repository: &Repository,
     versions: Versions,
     file: &mut ChangedFile,
 ) -> Result<(), git2::Error> {
-    let Some(texts) = Texts::load(repository, versions)? else { return Ok(()) };
-    let mut text = Vec::new();
-    texts.diff(&mut DiffOptions::new())?.print(&mut |_, _, line| {
-        let (marker, content) = (line.origin(), line.content());
-        file.truncated |= text.len() + content.len() > LONGEST_PATCH;
-        if !file.truncated && matches!(marker, 'H' | ' ' | '+' | '-') {
-            text.extend((marker != 'H').then_some(marker as u8));
-            text.extend(content);
-            text.extend((!content.ends_with(b"\n")).then_some(b'\n'));
-        }
-        true
-    })?;
-    file.patch = Some(String::from_utf8_lossy(&text).into_owned());
+    if let (Some(old), Some(new)) = (text(repository, versions.old)?, text(repository, versions.new)?) {
+        let (patch, truncated) = Difference::between(&old, &new).patch()?;
+        (file.patch, file.truncated) = (Some(patch), truncated);
+    }
     Ok(())
 }

@@ -2,11 +2,13 @@
 
 pub mod branches;
 pub mod change;
+pub mod contents;
 pub mod history;
 pub mod lines;
 pub mod mirror;
 pub mod releases;
 pub mod shipped;
+mod texts;
 
 use std::fs;
 use std::path::Path;

@@ -6,14 +6,18 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::path::Path;
 
-use git2::{DiffOptions, Error, ObjectType, Oid, Repository, Tree, TreeWalkMode, TreeWalkResult};
+use git2::{Error, ObjectType, Oid, Repository, Tree, TreeWalkMode, TreeWalkResult};
+use memchr::{memchr_iter, memmem};
 
-use super::change::{Texts, Versions, changed_files};
+use super::change::{Versions, changed_files};
+use super::texts::{Difference, text};
 
 const MOST_FILES: usize = 40;
 
+/// A line that stands in the tagged file with this many equal lines on each side is the same line.
+const AROUND: usize = 3;
+
 pub struct Release<'a> {
-    repository: &'a Repository,
     tree: Tree<'a>,
     /// Files by their last name, where only one has it. This finds a file that moved since the tag.
     by_name: OnceCell<HashMap<Vec<u8>, Option<Oid>>>,
@@ -22,22 +26,7 @@ pub struct Release<'a> {
 impl<'a> Release<'a> {
     pub fn at(repository: &'a Repository, commit: &str) -> Result<Self, Error> {
         let tree = repository.find_commit(commit.parse()?)?.tree()?;
-        Ok(Self { repository, tree, by_name: OnceCell::new() })
-    }
-
-    /// `paths` are the fix's files of shipped code. With none, every file counts.
-    pub fn has_defect(&self, fix: &str, paths: &[String]) -> Result<bool, Error> {
-        let fix = self.repository.find_commit(fix.parse()?)?;
-        let files = changed_files(self.repository, &fix)?;
-        for (path, versions) in
-            files.iter().filter(|(path, _)| paths.is_empty() || paths.contains(path)).take(MOST_FILES)
-        {
-            let (Some(before), Some(tagged)) = (versions.old, self.find(path)) else { continue };
-            if before == tagged || self.touches_old_lines(*versions, tagged)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        Ok(Self { tree, by_name: OnceCell::new() })
     }
 
     fn find(&self, path: &str) -> Option<Oid> {
@@ -60,41 +49,90 @@ impl<'a> Release<'a> {
         });
         *by_name.get(path.rsplit('/').next()?.as_bytes())?
     }
+}
 
-    fn touches_old_lines(&self, fix: Versions, tagged: Oid) -> Result<bool, Error> {
-        let since_tag = Versions { old: fix.old, new: Some(tagged) };
-        let (Some(fix), Some(since_tag)) =
-            (Texts::load(self.repository, fix)?, Texts::load(self.repository, since_tag)?)
+/// Whether each of the releases had the defect. `paths` are the fix's files of shipped code; with
+/// none, every file counts.
+pub fn had_defect(
+    repository: &Repository,
+    releases: &[&Release],
+    fix: &str,
+    paths: &[String],
+) -> Result<Vec<bool>, Error> {
+    let files = changed_files(repository, &repository.find_commit(fix.parse()?)?)?;
+    let mut had = vec![false; releases.len()];
+    for (path, versions) in
+        files.iter().filter(|(path, _)| paths.is_empty() || paths.contains(path)).take(MOST_FILES)
+    {
+        let mut mended = None;
+        for (release, had) in releases.iter().zip(&mut had).filter(|(_, had)| !**had) {
+            let (Some(before), Some(tagged)) = (versions.old, release.find(path)) else { continue };
+            if before == tagged {
+                *had = true;
+                continue;
+            }
+            let mended = match &mut mended {
+                Some(mended) => mended,
+                unloaded => unloaded.insert(Mended::load(repository, *versions)?),
+            };
+            if let (Some(mended), Some(tagged)) = (mended, text(repository, Some(tagged))?) {
+                *had = mended.touches_lines_of(&tagged)?;
+            }
+        }
+    }
+    Ok(had)
+}
+
+/// A file as the fix found it, and the lines that the fix changed.
+struct Mended {
+    text: Vec<u8>,
+    /// Where each line starts, and last where the text ends.
+    starts: Vec<usize>,
+    changed: Vec<Range<usize>>,
+}
+
+impl Mended {
+    fn load(repository: &Repository, versions: Versions) -> Result<Option<Self>, Error> {
+        let (Some(old), Some(new)) = (text(repository, versions.old)?, text(repository, versions.new)?)
         else {
-            return Ok(false);
+            return Ok(None);
         };
-        let lines: Vec<&[u8]> = fix.old().split(|byte| *byte == b'\n').collect();
+        let starts =
+            [0].into_iter().chain(memchr_iter(b'\n', &old).map(|end| end + 1)).chain([old.len()]).collect();
+        Ok(Some(Self { changed: Difference::between(&old, &new).changed_lines()?, text: old, starts }))
+    }
+
+    fn lines(&self, from: usize, until: usize) -> &[u8] {
+        let start = |line: usize| self.starts.get(line).copied().unwrap_or(self.text.len());
+        &self.text[start(from)..start(until)]
+    }
+
+    fn touches_lines_of(&self, tagged: &[u8]) -> Result<bool, Error> {
         // Braces and blank lines match anywhere, so they prove nothing.
-        let says_something =
-            |line: &usize| lines.get(*line).is_some_and(|text| text.iter().any(u8::is_ascii_alphanumeric));
-        let newer = changed_ranges(&since_tag)?;
-        let is_old = |line: usize| !newer.iter().any(|range| range.contains(&line));
-        Ok(changed_ranges(&fix)?.into_iter().any(|range| {
+        let says_something = |line: &usize| self.lines(*line, line + 1).iter().any(u8::is_ascii_alphanumeric);
+        let newer = OnceCell::new();
+        // A search settles most lines, and spares the diff.
+        let is_old = |line: usize| {
+            memmem::find(tagged, self.lines(line, line + 1).trim_ascii()).is_some()
+                && (memmem::find(tagged, self.lines(line.saturating_sub(AROUND), line + AROUND + 1))
+                    .is_some()
+                    || (newer
+                        .get_or_init(|| Difference::between(&self.text, tagged).changed_lines())
+                        .as_ref())
+                    .is_ok_and(|newer| !newer.iter().any(|range| range.contains(&line))))
+        };
+        let touches = self.changed.iter().any(|range| {
             let mut replaced = range.clone().filter(says_something).peekable();
             if replaced.peek().is_some() {
                 return replaced.any(is_old);
             }
             // What a fix only adds was missing from the release if the code on both sides was there.
-            let around =
-                [(0..range.start).rev().find(says_something), (range.end..lines.len()).find(says_something)];
+            let around = [
+                (0..range.start).rev().find(says_something),
+                (range.end..self.starts.len()).find(says_something),
+            ];
             around.iter().any(Option::is_some) && around.into_iter().flatten().all(is_old)
-        }))
+        });
+        newer.into_inner().transpose().map(|_| touches)
     }
-}
-
-/// The old side's changed lines, counted from 0. An insertion is an empty range.
-fn changed_ranges(texts: &Texts) -> Result<Vec<Range<usize>>, Error> {
-    let patch = texts.diff(DiffOptions::new().context_lines(0).ignore_whitespace(true))?;
-    (0..patch.num_hunks())
-        .map(|index| {
-            let (hunk, _) = patch.hunk(index)?;
-            let (start, count) = (hunk.old_start() as usize, hunk.old_lines() as usize);
-            Ok(if count == 0 { start..start } else { start - 1..start - 1 + count })
-        })
-        .collect()
 }

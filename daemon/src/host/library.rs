@@ -82,7 +82,7 @@ fn plugin_names(bytes: &[u8]) -> Vec<String> {
     names.collect::<BTreeSet<_>>().into_iter().collect()
 }
 
-/// Loads a private copy into this process.
+/// Loads a file that will not be written to, such as a private copy, into this process.
 pub(super) fn open(copy: &Path, name: &str) -> Result<Plugin> {
     // SAFETY: loading runs the library's initialisers. The user chose to trust it by naming it.
     let library = unsafe { libloading::Library::new(copy) }.map_err(|error| {

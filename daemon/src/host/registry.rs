@@ -2,8 +2,9 @@
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use orcas_sdk::abi::EntryFn;
 use serde_json::json;
 
@@ -108,7 +109,7 @@ pub(super) fn load(name: &str) -> Result<Plugin> {
     let file = format!("{DLL_PREFIX}orcas_{}{DLL_SUFFIX}", name.replace('-', "_"));
     let installed =
         installation_folders().into_iter().map(|folder| folder.join(&file)).find(|path| path.exists());
-    let plugin = match (installed.map(|path| Library::read(&path)?.load(name)), stock.bundled) {
+    let plugin = match (installed.map(|path| load_installed(path, name)), stock.bundled) {
         (Some(Ok(plugin)), _) => plugin,
         (Some(Err(error)), None) => return Err(error),
         (failed, Some(entry)) => {
@@ -121,6 +122,22 @@ pub(super) fn load(name: &str) -> Result<Plugin> {
     };
     // A stock plugin's version follows its code, and is the same however it was loaded.
     Ok(Plugin { content: String::new(), ..plugin })
+}
+
+static STAYS_RUNNING: AtomicBool = AtomicBool::new(false);
+
+/// From now on stock libraries are loaded from private copies, since an upgrade may overwrite them.
+/// A command that ends at once is spared the copying.
+pub fn expect_upgrades() {
+    STAYS_RUNNING.store(true, Ordering::Relaxed);
+}
+
+fn load_installed(path: PathBuf, name: &str) -> Result<Plugin> {
+    if STAYS_RUNNING.load(Ordering::Relaxed) {
+        return Library::read(&path)?.load(name);
+    }
+    let plugin = library::open(&path, name).with_context(|| path.display().to_string())?;
+    Ok(Plugin { path: Some(path), ..plugin })
 }
 
 fn installation_folders() -> Vec<PathBuf> {

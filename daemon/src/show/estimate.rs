@@ -1,6 +1,7 @@
 //! Stability, growth and failure probability in `orcas status`.
 
 use indicatif::HumanCount;
+use orcas_sdk::Time;
 use orcas_sdk::assessment::Assessment;
 use orcas_sdk::assessment::estimate::{
     FailureProbability, Forecast, Growth, Interval, Modes, Outlook, Remaining, Scope, Stability,
@@ -16,10 +17,13 @@ const MODE_WORDS: [&str; 4] = ["missing", "unwanted", "mistimed", "wrong"];
 
 pub fn add_lines(assessment: &Assessment, lines: &mut Lines) {
     let growth = assessment.growth.as_ref();
-    if let Some(stability) = &assessment.stability {
-        lines.add_all("Stability", verdict(stability, growth));
+    let idle_since = assessment.stability.as_ref().and_then(|stability| stability.idle_since);
+    match (&assessment.stability, idle_since) {
+        (Some(stability), Some(since)) => lines.add("Stability", idle(stability, since)),
+        (Some(stability), None) => lines.add_all("Stability", verdict(stability, growth)),
+        (None, _) => {}
     }
-    if let Some(growth) = growth {
+    if let Some(growth) = growth.filter(|_| idle_since.is_none()) {
         lines.add_all("Forecast", forecast(&growth.outlook));
         lines.add_all("Releases", growth.releases.iter().rev().map(release));
         lines.add_all("Components", components(&growth.components));
@@ -27,6 +31,14 @@ pub fn add_lines(assessment: &Assessment, lines: &mut Lines) {
     if let Some(probability) = &assessment.failure_probability {
         lines.add_all("Failures", failures(probability));
     }
+}
+
+fn idle(stability: &Stability, since: Time) -> String {
+    let (state, since) = (word(&stability.state), date(since));
+    format!(
+        "{state}, but nothing has happened since {since}. Idle time reads as growth, so no forecast is shown. \
+         Fetch the latest commits, or see how it stood then with `orcas status --as-of {since}`."
+    )
 }
 
 fn verdict(stability: &Stability, growth: Option<&Growth>) -> Vec<String> {

@@ -24,7 +24,7 @@ const SOURCE: &str = "repository";
 const REVISION: &str = "commit pipeline";
 
 /// Commits read between two transactions, and commits in one call to a stage.
-const BATCH: usize = 512;
+const BATCH: usize = 1024;
 const CALL: usize = 32;
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]

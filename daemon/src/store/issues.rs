@@ -47,8 +47,10 @@ impl ProjectStore<'_> {
 
     /// A classifier sees a commit's issues, so a fix that came first must get the same answer.
     fn reread_commits_naming(self, key: &str) -> Result<()> {
-        let sql = "UPDATE commits SET backlog = 1 WHERE project = ?1 AND backlog = 0
-                   AND id IN (SELECT commit_id FROM commit_references WHERE project = ?1 AND issue = ?2)";
+        let sql = "UPDATE commits SET backlog = 1 WHERE rowid IN (
+                       SELECT commits.rowid FROM commit_references AS named
+                       CROSS JOIN commits ON commits.project = named.project AND id = commit_id
+                       WHERE named.project = ? AND issue = ? AND backlog = 0)";
         self.store.execute(sql, (self.id, key)).map(drop)
     }
 

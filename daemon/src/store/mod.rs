@@ -128,10 +128,10 @@ impl Store {
     }
 }
 
-/// Whether `path` is `database` or one of its companions: its log, its lock or its mirrors.
+/// Whether `path` is `database` or one of its companions: its log, its lock, its mirrors or its uploads.
 pub fn is_beside(database: &Path, path: &Path) -> bool {
     let rest = path.as_os_str().as_encoded_bytes().strip_prefix(database.as_os_str().as_encoded_bytes());
-    matches!(rest, Some(b"" | b"-wal" | b"-shm" | b"-journal" | b".lock" | b".mirrors"))
+    matches!(rest, Some(b"" | b"-wal" | b"-shm" | b"-journal" | b".lock" | b".mirrors" | b".uploads"))
 }
 
 /// Whether the database is at fault, and not the input that was being stored.

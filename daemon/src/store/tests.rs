@@ -57,7 +57,7 @@ impl ProjectStore<'_> {
             index.identities.extend(identity);
             serde_json::to_writer(&mut index.results, case)?;
             index.results.push(b'\n');
-            if (number + 1) % PAGE == 0 {
+            if (number + 1).is_multiple_of(PAGE) {
                 self.save_new_tests(index)?;
                 index.identities.clear();
             }

@@ -62,6 +62,7 @@ pub const SECTIONS: &[Section] = &[
     section!("confidence", "Confidence", 5),
     section!("next", "What to test next", 5),
     section!("risk", "System risk", 6),
+    section!("site", "Faults and failures in service", 6),
     section!("problems", "Problems", 5),
 ];
 

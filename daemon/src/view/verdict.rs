@@ -150,6 +150,8 @@ fn doubts(assessment: &Assessment) -> Vec<String> {
         left.as_deref(),
         fits_poorly.then_some("the growth curve fits poorly"),
         testing,
+        (assessment.stability.as_ref().and_then(|stability| stability.idle_since))
+            .map(|_| "nothing has happened for over 30 days, which only looks like growth"),
         is_stale(assessment).then_some("the latest coverage report is over 90 days old"),
         is_unbounded.then_some("a system risk is not yet shown to be within its limit"),
         is_unread.then_some("a problem may be hiding evidence"),

@@ -38,9 +38,10 @@ pub fn run(stage: &mut RiskStage, arguments: Value, context: &mut Context) -> Re
         Some(configured) if settings == stage.settings => configured,
         _ => &mut Analyst::load(&settings)?,
     };
-    if arguments.snapshot.is_none() && analyst.rests_on_tests() {
-        context
-            .warn("named files are solved with none of a project's tests; watch the model, and name no FILE");
+    if arguments.snapshot.is_none() && analyst.rests_on_project() {
+        context.warn(
+            "named files are solved with none of a project's evidence; watch the model, and name no FILE",
+        );
     }
     let snapshot = &arguments.snapshot.unwrap_or_default();
     let evidence = Evidence { snapshot, assessment: &arguments.assessment };

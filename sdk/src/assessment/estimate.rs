@@ -22,6 +22,9 @@ pub struct Stability {
     pub state: StabilityState,
     /// The state in a sentence, with its reason.
     pub summary: String,
+    /// When the last commit, issue or test run was, where that is over 30 days ago. Calendar time since
+    /// then reads as growth although nobody may be looking, so the state vouches for nothing.
+    pub idle_since: Option<Time>,
     /// That of the latest comparison.
     pub variation: Option<f64>,
     pub threshold: f64,

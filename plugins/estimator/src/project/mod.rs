@@ -22,6 +22,8 @@ const RELEASE: Detail = Detail { steps: 8, curve: 21, band: 1 };
 const CLASS: Detail = Detail { steps: 4, curve: 21, band: 1 };
 const COMPONENT: Detail = Detail { steps: 4, curve: 0, band: 1 };
 
+const IDLE_DAYS: f64 = 30.0;
+
 pub struct Project<'a> {
     pub snapshot: &'a Snapshot,
     pub settings: &'a Settings,
@@ -85,7 +87,13 @@ impl<'a> Project<'a> {
                 .collect(),
             assumptions: self.assumptions(),
         };
-        (whole.stability, growth)
+        (Stability { idle_since: self.idle_since(), ..whole.stability }, growth)
+    }
+
+    fn idle_since(&self) -> Option<Time> {
+        let sources = self.snapshot.sources.iter().filter_map(|source| source.latest);
+        let latest = sources.max()?.max(self.defects.last()?.found);
+        (self.settings.axis == Axis::Calendar && days_between(latest, self.now) > IDLE_DAYS).then_some(latest)
     }
 
     /// The defects that lie on the effort axis.

@@ -140,6 +140,7 @@ impl<'a> History<'a> {
         let usable = matches!(verdict.state, StabilityState::Stable | StabilityState::Unstable);
         let now = latest.first().map(|&(_, estimate)| estimate).unwrap_or_default();
         Stability {
+            idle_since: None,
             state: verdict.state,
             summary: verdict.summary,
             variation: steps.last().and_then(|step| step.variation),

@@ -56,9 +56,10 @@ impl Analyst {
         self.sources().any(|source| matches!(source, Source::Tests(_)))
     }
 
-    /// Directly, or through the estimator.
-    pub fn rests_on_tests(&self) -> bool {
-        self.sources().any(Source::rests_on_tests)
+    /// On its tests, its estimates or its records.
+    pub fn rests_on_project(&self) -> bool {
+        self.sources()
+            .any(|source| source.rests_on_tests() || matches!(source, Source::Pool | Source::Field(_)))
     }
 
     fn sources(&self) -> impl Iterator<Item = &Source> {

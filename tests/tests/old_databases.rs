@@ -1,0 +1,41 @@
+//! A database of each released schema still opens whole. The files are never edited.
+
+use orcas_tests::{Sandbox, workspace};
+use serde_json::{Value, json};
+
+fn open(version: u32) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let sql = std::fs::read_to_string(workspace(&format!("tests/databases/{version}.sql"))).unwrap();
+    rusqlite::Connection::open(sandbox.path("orcas.db")).unwrap().execute_batch(&sql).unwrap();
+    sandbox
+}
+
+fn check_evidence(status: &Value) {
+    assert_eq!(status["commits"], 14);
+    assert_eq!(status["defects"]["by_class"], json!({"checking": 11, "timing": 1}));
+    assert_eq!((&status["defects"]["total"], &status["defects"]["found_by_tests"]), (&json!(13), &json!(1)));
+    assert_eq!((&status["tests"]["runs"], &status["tests"]["executions"]), (&json!(2), &json!(4)));
+    assert_eq!(
+        (&status["evidence"]["requirements"], &status["evidence"]["structural"]),
+        (&json!(0.5), &json!(0.5))
+    );
+    assert_eq!(status["site"]["failures"]["total"], 1);
+    assert_eq!(status["growth"]["releases"][0]["defects"], 12.0);
+}
+
+#[test]
+fn version_1() {
+    let sandbox = open(1);
+    check_evidence(&sandbox.status());
+    // This one is derived afresh from the stored observations, with their sources long gone.
+    check_evidence(&sandbox.json(&["status", "--as-of", "2025-04-01"])["projects"][0]);
+
+    let story = sandbox.run(&["defects", "show", "12"]);
+    for part in ["reported as #12", "flow failed: wrong flow", "QA set it to timing: a race"] {
+        assert!(story.contains(part), "{part}\n{story}");
+    }
+    assert_eq!(sandbox.json(&["defects", "--state", "dismissed"])[0]["decisions"][0]["who"], "QA");
+    let alert = &sandbox.json(&["alerts"])[0];
+    assert_eq!((&alert["rule"], &alert["deliveries"][0]["state"]), (&json!("surge"), &json!("delivered")));
+    assert_eq!(sandbox.json(&["status", "--history"])["projects"][0]["history"][0]["defects"], 13);
+}

@@ -112,7 +112,9 @@ fn the_tutorials_commands_work() {
     let watchdog = Commit::new(days_ago(1.0), "Stop the watchdog resets", &[("src/main.c", "wdt_feed();\n")]);
     sandbox.repository("pump").commit_all([fix(0, ""), watchdog]);
     let printed = sandbox.run(&["-ec", &blocks.collect::<String>()]);
-    for part in ["ok      a starved watchdog", "timing        Stop the watchdog resets", "100% (1 of 1)"] {
+    for part in
+        ["ok      a starved watchdog", "fix (100%), timing (100%)\n    feeds the watchdog", "100% (1 of 1)"]
+    {
         assert_holds(&printed, part);
     }
 }

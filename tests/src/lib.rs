@@ -40,7 +40,7 @@ pub fn at(text: &str) -> Time {
 
 /// Asks until there is an answer. The limit is generous, and only ends a test that would hang.
 pub fn wait_for<T>(what: &str, mut answer: impl FnMut() -> Option<T>) -> T {
-    let deadline = Instant::now() + Duration::from_secs(60);
+    let deadline = Instant::now() + Duration::from_secs(if cfg!(debug_assertions) { 60 } else { 600 });
     loop {
         if let Some(answer) = answer() {
             return answer;

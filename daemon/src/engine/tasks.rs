@@ -187,7 +187,6 @@ impl Engine {
                 project.store.post(&outgoing.stage, &outgoing.message, clock::wall_time())
             })
         })?;
-        git::contents::release();
         self.set_trouble(None);
         self.progress[index].changed = None;
         self.announce(index, gathered.snapshot.previous.as_ref(), &gathered.assessment);

@@ -94,7 +94,12 @@ fn compare(project: Project, tags: &[Tag], fixes: &[(&Sighting, Vec<usize>)]) ->
         });
         Some(answers.collect::<Vec<_>>())
     };
-    fixes.par_chunks(64).filter_map(compare).flatten().collect()
+    let batches = fixes.chunks(1024).flat_map(|batch| {
+        let answers: Vec<_> = batch.par_chunks(32).filter_map(compare).flatten().collect();
+        git::contents::release();
+        answers
+    });
+    batches.collect()
 }
 
 /// Each component with the paths that it holds. A bare folder means everything in it.

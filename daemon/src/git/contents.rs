@@ -11,7 +11,7 @@ use gix_pack::Find;
 use gix_pack::cache::lru::MemoryCappedHashmap;
 
 /// Shared out among the threads that read commits.
-const CACHE_BYTES: usize = 128 << 20;
+const CACHE_BYTES: usize = 64 << 20;
 
 thread_local! {
     /// The objects of the repository that this thread read last.
@@ -41,7 +41,7 @@ fn read_cached(repository: &Repository, id: Oid) -> Option<Vec<u8>> {
     })
 }
 
-/// Gives the caches' memory back, once there is no more to read.
+/// Gives back the memory of the caches, and of the parts of packs that were read.
 pub fn release() {
     OPEN.take();
     rayon::broadcast(|_| drop(OPEN.take()));

@@ -121,7 +121,8 @@ pub fn read_batch(project: Project, path: &Path, issues: &Issues, now: Time) -> 
         let commits = pipeline.read_commits(&git::open(path)?, ids, &|key| issues.find(key).cloned(), now);
         Ok(commits.into_iter().map(facts).collect())
     };
-    let commits = ids.par_chunks(CALL).map(read).collect::<Result<Vec<_>>>()?;
+    let commits = ids.par_chunks(CALL).with_max_len(1).map(read).collect::<Result<Vec<_>>>()?;
+    git::contents::release();
     project.store.store().write(|| {
         for (id, (facts, problem)) in ids.iter().zip(commits.iter().flatten()) {
             project.store.save_commit(&id.to_string(), facts, problem.as_deref())?;

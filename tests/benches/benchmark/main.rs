@@ -1,4 +1,4 @@
-//! `cargo bench [PART...]` measures the release build beside its yardsticks, and prints a table.
+//! `cargo bench --bench benchmark [PART...]` measures the release build beside its yardsticks, and prints a table.
 
 mod catching_up;
 mod growth;

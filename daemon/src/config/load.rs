@@ -37,7 +37,7 @@ impl Loaded {
         let mut value = parse(&text).map_err(|error| {
             let line = error.location().map_or(1, |place| place.line());
             anyhow!(
-                "{}:{line}: this is not valid YAML: {error}; check its indentation and quotes",
+                "{}:{line}: this is not valid YAML: {error}; check its quotes, and indent with plain spaces, not tabs",
                 file.display()
             )
         })?;

@@ -116,7 +116,7 @@ fn prospect(scope: &Scope) -> String {
     let state = word(&scope.stability.state);
     match (scope.stability.state, scope.outlook.remaining, scope.outlook.recent_per_week) {
         (StabilityState::InsufficientData, ..) => "too few or too recent to judge".into(),
-        (_, Some(left), _) if scope.outlook.poor_fit => format!("{state} but uneven, {}", remaining(&left)),
+        (_, Some(left), _) if scope.outlook.poor_fit => format!("{state} (a poor fit), {}", remaining(&left)),
         (_, Some(left), _) => format!("{state}, {}", remaining(&left)),
         (_, None, Some(rate)) => format!("not clearly slowing, at {rate:.1} a week"),
         _ => state,

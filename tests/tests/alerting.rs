@@ -82,6 +82,19 @@ fn idle_time_does_not_pass_for_stability() {
 }
 
 #[test]
+fn an_alert_that_idleness_ends_is_not_called_settled() {
+    let sandbox = Sandbox::new();
+    let burst = (0..25).map(|number| Commit::fix(at("2025-06-01"), 1000 + number));
+    sandbox.repository("pump").commit_all(decaying_history(at("2025-06-01")).into_iter().chain(burst));
+    sandbox.assess(&["pump", "--as-of", "2025-06-01"]);
+    let status = sandbox.assess(&["pump", "--as-of", "2026-01-01"]);
+    let alert =
+        status["alerts"].as_array().unwrap().iter().find(|alert| alert["rule"] == "stability").unwrap();
+    assert_eq!(alert["state"], "resolved");
+    assert!(alert["summary"].as_str().unwrap().contains("Nothing has happened since 2025-06-01"), "{alert}");
+}
+
+#[test]
 fn an_alert_waits_in_the_outbox_until_its_destination_is_back() {
     let (sandbox, webhook) = (Sandbox::new(), Webhook::start());
     let burst = (0..25).map(|number| Commit::fix(days_ago(0.1), 1000 + number));

@@ -16,9 +16,18 @@ const ADVICE: &str = "Do not rely on the predicted total yet. Look for what the 
 
 pub fn read(rule: &StabilityRule, snapshot: &Snapshot, assessment: &Assessment) -> Option<Vec<Reading>> {
     let period = period(assessment);
+    let idle_since = assessment.stability.as_ref()?.idle_since;
     let watch = |subject: String, stability: &Stability, belongs: &dyn Fn(&Defect) -> bool| {
         let defects = snapshot.defects.iter().filter(|defect| belongs(defect));
-        Reading { advice: ADVICE, settle: period, ..compare(subject, stability, rule.bare, period, defects) }
+        let mut reading = compare(subject, stability, rule.bare, period, defects);
+        // A total that stands still only because nobody is looking has not settled.
+        if let Some(since) = idle_since.filter(|_| !matches!(reading.state, State::Breached)) {
+            reading.summary = format!(
+                "Nothing has happened since {}, so the predicted total no longer moves.",
+                since.date_naive()
+            );
+        }
+        Reading { advice: ADVICE, settle: period, ..reading }
     };
     let mut readings = vec![watch(String::new(), assessment.stability.as_ref()?, &|_| true)];
     let Some(growth) = &assessment.growth else { return Some(readings) };

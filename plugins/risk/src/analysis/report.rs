@@ -21,7 +21,7 @@ struct Report<'a> {
     values: Vec<f64>,
     /// The values if no software failed. Absent for a model that marks none.
     without_software: Option<Vec<f64>>,
-    samples: Result<Vec<Vec<f64>>, String>,
+    samples: Result<Vec<uncertainty::Draws>, String>,
     findings: Findings,
 }
 
@@ -70,13 +70,10 @@ impl Report<'_> {
 
     fn target(&mut self, position: usize, target: &Target) -> Result<(), String> {
         let probability = known(self.inputs.probability(position, &self.values, &mut Mode::Mean)?);
-        let frequency = known(self.values[target.id]).filter(|_| target.kind == Kind::Sequence);
-        let stated = target.limit.as_ref().and_then(|limit| limit.total);
-        let body = &self.inputs.study.model.definitions[target.id].body;
-        let has_frequency = matches!(body, Body::Initiator(initiator) if initiator.frequency.is_some());
+        let model = &self.inputs.study.model;
         // A frequency that is not known yet leaves the limit and the bounds unknown too.
-        let scale = if has_frequency { self.values[target.id] } else { 1.0 };
-        let limit = stated.and_then(|limit| known(limit / scale));
+        let scale = target.scale(model, &self.values);
+        let limit = target.total_limit().and_then(|limit| known(limit / scale));
         let mut analysis = Analysis::default();
         match probability {
             Some(probability) => self.explain(position, probability, limit, &mut analysis)?,
@@ -85,13 +82,12 @@ impl Report<'_> {
         self.cut_sets(position, scale, &mut analysis)?;
         let (name, risk) = (target.name.clone(), &mut self.findings.risk);
         if target.kind == Kind::Sequence {
-            let frequency_limit = stated.filter(|_| has_frequency);
-            let frequency = frequency
-                .zip(probability)
-                .and_then(|(frequency, probability)| known(frequency * probability));
+            let has_frequency = target.frequency(model).is_some();
+            let frequency_limit = target.total_limit().filter(|_| has_frequency);
+            let frequency = probability.filter(|_| has_frequency).and_then(|given| known(scale * given));
             risk.sequences.push(Sequence { name, probability, limit, frequency, frequency_limit, analysis });
         } else {
-            let label = self.inputs.study.model.definitions[target.id].label.clone();
+            let label = model.definitions[target.id].label.clone();
             let tree = self.inputs.solution.drawings[position].nodes(&self.values, probability);
             risk.tops.push(Top { name, label, probability, limit, analysis, tree });
         }
@@ -107,7 +103,7 @@ impl Report<'_> {
     ) -> Result<(), String> {
         let (inputs, target) = (self.inputs, &self.inputs.study.targets[position]);
         match &self.samples {
-            Ok(samples) => analysis.uncertainty = uncertainty::summary(&samples[position], limit),
+            Ok(samples) => analysis.uncertainty = samples[position].summary(limit.is_some()),
             Err(what) => {
                 analysis.notes.push(format!("there is no uncertainty, since a random draw failed at {what}"))
             }

@@ -30,6 +30,25 @@ pub struct Target {
     pub limit: Option<Limit>,
 }
 
+impl Target {
+    /// That of a sequence's initiating event, if it has one.
+    pub fn frequency<'a>(&self, model: &'a Model) -> Option<&'a Expression> {
+        match &model.definitions[self.id].body {
+            Body::Initiator(initiator) => initiator.frequency.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// What turns its probability into the figure that its limit is on: the frequency, or else 1.
+    pub fn scale(&self, model: &Model, values: &[f64]) -> f64 {
+        if self.frequency(model).is_some() { values[self.id] } else { 1.0 }
+    }
+
+    pub fn total_limit(&self) -> Option<f64> {
+        self.limit.as_ref()?.total
+    }
+}
+
 /// The probability of a formula, times some factors.
 pub struct Term {
     pub root: Literal,

@@ -4,17 +4,26 @@ use orcas_sdk::assessment::risk::{Spread, Uncertainty};
 use rand::SeedableRng;
 
 use super::targets::Kind;
-use super::values::{Inputs, Mode};
+use super::values::{Inputs, Mode, known};
 use crate::model::expression::Random;
 
 /// Node evaluations for all trials together, which is a few seconds. A large model gets fewer trials.
 const MOST_WORK: usize = 1_000_000_000;
 const FEWEST_TRIALS: usize = 200;
 
-/// The draws for each target, in order of size. A target with no uncertain input has none.
-pub fn sample(inputs: &Inputs, means: &[f64]) -> Result<Vec<Vec<f64>>, String> {
+/// What the trials gave for one target. One with no uncertain input has no trials.
+#[derive(Clone, Default)]
+pub struct Draws {
+    /// In order of size.
+    probabilities: Vec<f64>,
+    /// How many trials met the limit. A sequence meets it or not at that trial's own frequency.
+    within_limit: usize,
+}
+
+/// The draws of each target.
+pub fn sample(inputs: &Inputs, means: &[f64]) -> Result<Vec<Draws>, String> {
     let (study, model) = (inputs.study, &inputs.study.model);
-    let mut samples = vec![Vec::new(); study.targets.len()];
+    let mut samples = vec![Draws::default(); study.targets.len()];
     let varying: Vec<usize> = (0..samples.len()).filter(|&position| varies(inputs, position)).collect();
     if varying.is_empty() {
         return Ok(samples);
@@ -30,19 +39,24 @@ pub fn sample(inputs: &Inputs, means: &[f64]) -> Result<Vec<Vec<f64>>, String> {
                 .map_err(|what| format!("`{}`: {what}", model.definitions[id].name))?;
         }
         for &position in &varying {
-            samples[position].push(inputs.probability(position, &values, &mut mode)?);
+            let (target, draws) = (&study.targets[position], &mut samples[position]);
+            let probability = inputs.probability(position, &values, &mut mode)?;
+            let risk = probability * target.scale(model, &values);
+            draws.probabilities.push(probability);
+            draws.within_limit += usize::from(target.total_limit().is_some_and(|limit| risk <= limit));
         }
     }
-    samples.iter_mut().for_each(|draws| draws.sort_by(f64::total_cmp));
+    samples.iter_mut().for_each(|draws| draws.probabilities.sort_by(f64::total_cmp));
     Ok(samples)
 }
 
 fn varies(inputs: &Inputs, position: usize) -> bool {
     let (study, target) = (inputs.study, &inputs.study.targets[position]);
-    let mut factors = target.terms.iter().flat_map(|term| &term.factors);
+    let factors = target.terms.iter().flat_map(|term| &term.factors);
+    let limited_frequency = target.frequency(&study.model).filter(|_| target.total_limit().is_some());
     target.kind == Kind::Flowgraph && study.uncertain[target.id]
         || target.events.iter().any(|&event| study.uncertain[event])
-        || factors.any(|factor| factor.is_uncertain(&study.model, &study.uncertain))
+        || factors.chain(limited_frequency).any(|value| value.is_uncertain(&study.model, &study.uncertain))
 }
 
 fn trials(inputs: &Inputs, varying: &[usize], drawn: usize) -> usize {
@@ -56,14 +70,16 @@ fn trials(inputs: &Inputs, varying: &[usize], drawn: usize) -> usize {
     inputs.study.settings.samples.min(FEWEST_TRIALS.max(MOST_WORK / work.max(1)))
 }
 
-pub fn summary(draws: &[f64], limit: Option<f64>) -> Option<Uncertainty> {
-    let count = draws.len() as f64;
-    let mean = super::values::known(draws.iter().sum::<f64>() / count)?;
-    let [low, median, high] = [0.05, 0.5, 0.95].map(|level| draws[((count - 1.0) * level).round() as usize]);
-    let within_limit = limit.map(|limit| draws.partition_point(|&draw| draw <= limit) as f64 / count);
-    Some(Uncertainty {
-        samples: draws.len() as u64,
-        spread: Spread { mean, low, median, high },
-        within_limit,
-    })
+impl Draws {
+    pub fn summary(&self, has_limit: bool) -> Option<Uncertainty> {
+        let count = self.probabilities.len() as f64;
+        let mean = known(self.probabilities.iter().sum::<f64>() / count)?;
+        let percentile = |level: f64| self.probabilities[((count - 1.0) * level).round() as usize];
+        let [low, median, high] = [0.05, 0.5, 0.95].map(percentile);
+        Some(Uncertainty {
+            samples: self.probabilities.len() as u64,
+            spread: Spread { mean, low, median, high },
+            within_limit: has_limit.then(|| self.within_limit as f64 / count),
+        })
+    }
 }

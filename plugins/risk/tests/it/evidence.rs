@@ -218,3 +218,19 @@ limits: {fire/spreads: 1e-4}";
     );
     assert!(unknown.sequences[1].limit.is_none() && unknown.tests_needed.is_empty());
 }
+
+#[test]
+fn doubt_about_a_frequency_counts_against_its_limit() {
+    let uncertainty = |pump: &str| {
+        let model = format!(
+            "event_trees: {{fire: {{frequency: {{uniform: {{low: 0, high: 1}}}}, sequences: {{spreads: {{fails: pump}}}}}}}}
+events: {{pump: {pump}}}
+limits: {{fire/spreads: 0.06}}"
+        );
+        solve(&model).sequences[0].analysis.uncertainty
+    };
+    let narrow = uncertainty("{probability: {uniform: {low: 0.099, high: 0.101}}}").unwrap();
+    assert_near(narrow.within_limit, 0.6, 0.03);
+    assert_near(narrow.spread.high, 0.1009, 1e-3);
+    assert_near(uncertainty("0.1").unwrap().within_limit, 0.6, 0.03);
+}

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use orcas_sdk::assessment::risk::{Importance, Worth};
 
 use super::study::Study;
+use super::values::known;
 use crate::engine::Solved;
 use crate::engine::cut_sets::SOFTWARE;
 use crate::engine::diagram::Influence;
@@ -12,9 +13,11 @@ use crate::model::Id;
 
 /// The most critical events. `total` is the target's probability, which is above zero.
 pub fn rank(study: &Study, terms: &[Solved], weights: &[f64], values: &[f64], total: f64) -> Vec<Importance> {
+    // As the total is known, an event with no value cannot matter. Its NaN must not reach its neighbours.
+    let filled: Vec<f64> = values.iter().map(|&value| known(value).unwrap_or(0.0)).collect();
     let mut all = Vec::new();
-    for (event, Influence { if_true, if_false, slope }) in influences(terms, weights, values) {
-        let probability = values[event];
+    for (event, Influence { if_true, if_false, slope }) in influences(terms, weights, &filled) {
+        let Some(probability) = known(values[event]) else { continue };
         all.push(Importance {
             event: study.model.definitions[event].name.clone(),
             software: study.mixes[event] & SOFTWARE != 0,

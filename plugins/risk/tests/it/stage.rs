@@ -103,3 +103,14 @@ events: {a: 0.1, b: 0.2, c: 0.3}\nhouses: {on: true}";
         .zip(&tree)
         .for_each(|(wanted, node)| assert_near(node.probability, wanted, 1e-12));
 }
+
+#[test]
+fn an_event_with_no_value_that_cannot_matter_has_no_importance() {
+    let model = "gates: {top: {or: [{at_least: 2, of: [a, b, c]}, {and: [a, b, {or: [unknown, d]}]}]}}
+events: {a: 0.1, b: 0.2, c: 0.3, d: 0.4, unknown: {}}";
+    let top = crate::solve(model).tops.remove(0);
+    assert_near(top.probability, 0.098, 1e-12);
+    let ranked: Vec<_> = top.analysis.importance.iter().map(|row| row.event.as_str()).collect();
+    assert_eq!(ranked, ["c", "b", "a", "d"]);
+    assert_near(top.analysis.importance[3].diagnosis, 0.4, 1e-12);
+}

@@ -94,7 +94,7 @@ pub struct Estimate {
     pub basis: Vec<String>,
     pub tests: Option<TestEvidence>,
     pub warnings: Vec<String>,
-    /// Why the sources do not fit together.
+    /// Why the sources give no belief: they do not fit together, or one cannot be passed over.
     pub broken: Option<String>,
 }
 
@@ -143,6 +143,7 @@ impl Chain<'_> {
             Source::Operation(observation) => ("operation", Ok(*observation)),
             Source::Pool => ("the pool", site::pool(self.evidence.assessment)),
             Source::Field(selection) => {
+                site::check_failures_are_rated(self.evidence.assessment)?;
                 ("field failures", selection.observe(self.evidence.assessment, self.event.software))
             }
             Source::Tests(selection) => ("distinct tests", Ok(self.tests(selection))),

@@ -48,6 +48,17 @@ impl Selection {
     }
 }
 
+/// Refuses failures that are logged but have no rate, as while their log cannot be read. To go on
+/// without them would lower the risk just because they went out of sight.
+pub fn check_failures_are_rated(assessment: &Assessment) -> Result<(), String> {
+    match &assessment.site {
+        Some(Site { failures: Some(logged), operation: None, .. }) if logged.total > 0 => {
+            Err("failures are logged but have no rate, so it has no figure; `orcas records` says why".into())
+        }
+        _ => Ok(()),
+    }
+}
+
 /// The observation that turns the Jeffreys prior into the pool's.
 pub fn pool(assessment: &Assessment) -> Result<Observation, String> {
     let pool =

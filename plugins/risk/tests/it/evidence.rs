@@ -167,6 +167,18 @@ fn a_missing_figure_gives_no_probability_and_says_why() {
 }
 
 #[test]
+fn logged_failures_with_no_rate_do_not_leave_the_prior_standing() {
+    let chain = "evidence: [surrogate: {failures: 0, hours: 1e6}, field: {}]";
+    let of = |site: Value| estimate(chain, json!({"assessment": {"site": site}}));
+    let (event, warnings) = of(json!({"failures": {"total": 20}}));
+    assert_eq!(event.probability, None);
+    assert!(warnings.contains("`orcas records` says why"), "{warnings}");
+    for site in [json!({}), json!({"failures": {"total": 0}})] {
+        assert_near(of(site).0.posterior.unwrap().mean, 0.5e-6, 1e-12);
+    }
+}
+
+#[test]
 fn a_rate_is_doubted_only_in_a_type_c_cut_set() {
     let model = "gates: {top: {or: [routine, {and: [leak, response]}]}}
 events: {leak: 0.1, routine: {software: true, rate: 1e-6}, response: {software: true, rate: 1e-6}}";

@@ -129,6 +129,9 @@ fn conditions(graph: &Flowgraph, node: &Node) -> Result<Vec<Condition>> {
         let step =
             usize::try_from(time.unwrap_or(0).saturating_sub(graph.start)).ok().filter(|_| time <= Some(0));
         let step = step.ok_or_else(|| states.error(format!("the step must be from {} to 0", graph.start)))?;
+        if states.items().is_empty() {
+            return Err(states.error("this could never hold; give at least one state"));
+        }
         let states =
             states.items().iter().map(|node| state(&graph.nodes[position], node)).collect::<Result<_>>()?;
         Ok(Condition { node: position, step, states })

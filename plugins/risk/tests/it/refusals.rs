@@ -98,6 +98,7 @@ fn unsound_flowgraphs_are_refused() {
         "rows 2 and 3 contradict each other for controller=force_closed, reading=low",
     );
     refused(&[&tank("valve@-1", "valve")], "cycle within one step: reading -> level -> valve -> reading");
+    refused(&[&tank("{ level: high }", "{ level: [] }")], "give at least one state");
     refused(&[&tank("mid: 0.7", "mid: 0.6")], "the probabilities of `level` sum to 0.9");
     refused(
         &[&tank("drain_blocked: 0.02", "drain_blocked: {flowgraph: tank/full}")],

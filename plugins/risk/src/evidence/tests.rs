@@ -2,37 +2,29 @@
 
 use std::collections::BTreeMap;
 
-use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use orcas_sdk::assessment::risk::TestEvidence;
 use orcas_sdk::events::{Outcome, TestCase};
 use orcas_sdk::evidence::Test;
+use regex::RegexSet;
 
 /// Report formats with no tags of their own carry them in properties of these names.
 const TAG_PROPERTIES: [&str; 6] = ["tag", "tags", "marker", "markers", "category", "label"];
 
 pub struct Selection {
     tags: Vec<String>,
-    names: GlobSet,
-    except: GlobSet,
+    names: RegexSet,
+    except: RegexSet,
 }
 
 /// Only `*` and `?` are special, since brackets and braces are common in the names of tests.
-fn patterns(patterns: &[String]) -> Result<GlobSet, String> {
-    let mut set = GlobSetBuilder::new();
-    for pattern in patterns {
-        let mut escaped = String::new();
-        for letter in pattern.chars() {
-            match letter {
-                '*' if escaped.ends_with('*') => {}
-                '[' | ']' | '{' | '}' | '\\' => escaped.extend(['\\', letter]),
-                _ => escaped.push(letter),
-            }
-        }
-        set.add(
-            GlobBuilder::new(&escaped).backslash_escape(true).build().map_err(|error| error.to_string())?,
-        );
-    }
-    set.build().map_err(|error| error.to_string())
+fn patterns(patterns: &[String]) -> Result<RegexSet, String> {
+    let part = |letter: char| match letter {
+        '*' => ".*".into(),
+        '?' => ".".into(),
+        _ => regex::escape(&letter.to_string()),
+    };
+    let whole = |pattern: &String| format!("(?s)^{}$", pattern.chars().map(part).collect::<String>());
+    RegexSet::new(patterns.iter().map(whole)).map_err(|error| error.to_string())
 }
 
 impl Selection {
@@ -45,7 +37,7 @@ impl Selection {
 
     pub fn takes(&self, case: &TestCase) -> bool {
         let named =
-            |set: &GlobSet| !set.is_empty() && (set.is_match(&case.name) || set.is_match(case.full_name()));
+            |set: &RegexSet| !set.is_empty() && (set.is_match(&case.name) || set.is_match(&case.full_name()));
         (self.tags.iter().any(|tag| has_tag(case, tag)) || named(&self.names)) && !named(&self.except)
     }
 }

@@ -54,6 +54,15 @@ fn tests_are_selected_by_tag_property_or_name_and_counted_once() {
 }
 
 #[test]
+fn a_pattern_matches_letters_in_any_script() {
+    let tests = vec![test("größe", Failed), test("it holds.", Failed), test("a/b\n.c", Failed)];
+    for pattern in ["gr??e", "*holds.", "a*.c"] {
+        assert_eq!(counted(&format!("tests: {{names: '{pattern}'}}"), tests.clone()), [0, 1, 0], "{pattern}");
+    }
+    assert_eq!(counted("tests: {names: [größ, holds., 'it h.lds.']}", tests), [0, 0, 0]);
+}
+
+#[test]
 fn a_selection_that_matches_nothing_leaves_the_prior_and_warns() {
     let (event, warnings) =
         estimate("evidence: [tests: {tags: typo}]", json!({"snapshot": {"tests": leak_tests(9, 0)}}));

@@ -5,11 +5,13 @@ use std::collections::BTreeSet;
 use orcas_sdk::assessment::risk::{CutSet, CutSetType, CutSetTypes};
 
 use super::study::{Study, event_of_state};
-use super::values::known;
+use super::values::{Inputs, Mode, known};
 use crate::engine::cut_sets::{BOTH, ByMix, CutSets, Mix, OTHER, SOFTWARE};
+use crate::engine::table::{Built, Exhausted};
+use crate::evidence::Per;
 use crate::flowgraph::implicants::{self, Fact, Implicant};
 use crate::flowgraph::{Flowgraph, Rule};
-use crate::model::Id;
+use crate::model::{Body, Id};
 
 /// How many of a target's type C cut sets are weighed for testing.
 pub const MOST_TYPE_C: usize = 100;
@@ -45,15 +47,45 @@ fn types(counts: ByMix<u64>, trigger: Mix) -> CutSetTypes {
     CutSetTypes { a: of(CutSetType::A), b: of(CutSetType::B), c: of(CutSetType::C) }
 }
 
+/// Whether it is a software event whose probability comes from a rate.
+fn has_rate(inputs: &Inputs, id: Id) -> bool {
+    let model = &inputs.study.model;
+    let is_given = model.event(id).is_some_and(|event| event.evidence.is_empty() && model.is_rate(event));
+    let belief = inputs.estimates.get(&id).and_then(|estimate| estimate.belief.as_ref());
+    inputs.study.mixes[id] == SOFTWARE && (is_given || belief.is_some_and(|belief| belief.per() == Per::Hour))
+}
+
 impl Listing {
+    /// That of the target at a position. `None` where cut sets were not asked for, or have no meaning.
+    pub fn of(inputs: &Inputs, position: usize, values: &[f64]) -> Result<Option<Built<Self>>, String> {
+        let (study, solution) = (inputs.study, inputs.solution);
+        let target = &study.targets[position];
+        let trigger = match &study.model.definitions[target.id].body {
+            Body::FlowgraphTop(top) => {
+                let graph = &study.model.flowgraphs[top.graph];
+                let distributions = inputs.distributions(graph, values, &mut Mode::Mean)?;
+                let solved = solution.flowgraph_tops[&target.id].as_ref().ok();
+                let found = solved.and_then(|solved| solved.implicants.as_ref());
+                let list =
+                    |implicants: &Vec<_>| Self::of_flowgraph(inputs, graph, implicants, &distributions);
+                return Ok(found.map(|found| found.as_ref().map(list).map_err(|_| Exhausted)));
+            }
+            Body::Initiator(initiator) if !initiator.routine => OTHER,
+            _ => 0,
+        };
+        let weights = inputs.weights(target, values, &mut Mode::Mean)?;
+        let rates: Vec<Id> = target.events.iter().copied().filter(|&event| has_rate(inputs, event)).collect();
+        let compiled = solution.targets[position].as_ref().ok();
+        let found = compiled.and_then(|compiled| compiled.cut_sets.as_ref());
+        let list = |sets: &Vec<_>| {
+            let terms: Vec<_> = sets.iter().zip(weights).collect();
+            Self::of_tree(study, &terms, trigger, &rates, values)
+        };
+        Ok(found.map(|found| found.as_ref().map(list).map_err(|_| Exhausted)))
+    }
+
     /// `rates` are the target's software events whose probability comes from a rate.
-    pub fn of_tree(
-        study: &Study,
-        terms: &[(&CutSets, f64)],
-        trigger: Mix,
-        rates: &[Id],
-        values: &[f64],
-    ) -> Self {
+    fn of_tree(study: &Study, terms: &[(&CutSets, f64)], trigger: Mix, rates: &[Id], values: &[f64]) -> Self {
         let mut listing = Self::default();
         // An unknown probability ranks as certain, so that its cut sets are seen.
         let ranks: Vec<f64> = values.iter().map(|&value| known(value).unwrap_or(1.0)).collect();
@@ -80,15 +112,19 @@ impl Listing {
             };
             listing.rates_on_demand.extend(rates.iter().copied().filter(in_type_c));
         }
+        // Counts that have reached their ceiling show nothing, but the listed sets still do.
+        let triggered: Vec<Id> = listing.type_c().flat_map(|listed| &listed.software).copied().collect();
+        listing.rates_on_demand.extend(triggered.into_iter().filter(|event| rates.contains(event)));
         listing.sorted()
     }
 
-    pub fn of_flowgraph(
-        study: &Study,
+    fn of_flowgraph(
+        inputs: &Inputs,
         graph: &Flowgraph,
         implicants: &[Implicant],
         distributions: &[Vec<f64>],
     ) -> Self {
+        let study = inputs.study;
         let (mut listing, mut counts) = (Self::default(), ByMix::default());
         let name = |fact: &Fact| {
             let node = &graph.nodes[fact.node];
@@ -105,7 +141,9 @@ impl Listing {
             let set = CutSet { events: implicant.iter().map(name).collect(), kind: kind(mix), probability };
             listing.sets.push(Listed { set, software });
         }
-        Self { types: Some(types(counts, 0)), ..listing }.sorted()
+        let triggered = listing.type_c().flat_map(|listed| &listed.software).copied();
+        let rates_on_demand = triggered.filter(|&event| has_rate(inputs, event)).collect();
+        Self { types: Some(types(counts, 0)), rates_on_demand, ..listing }.sorted()
     }
 
     fn sorted(mut self) -> Self {

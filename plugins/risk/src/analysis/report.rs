@@ -9,10 +9,10 @@ use super::cut_sets::{Listing, MOST_TYPE_C};
 use super::targets::{Kind, Target};
 use super::values::{Inputs, Mode, known};
 use super::{Findings, importance, testing, uncertainty};
-use crate::engine::cut_sets::{OTHER, SOFTWARE};
-use crate::engine::table::{Built, Exhausted};
-use crate::evidence::{Estimate, Per};
-use crate::model::{Body, Id};
+use crate::engine::cut_sets::SOFTWARE;
+use crate::engine::table::Exhausted;
+use crate::evidence::Estimate;
+use crate::model::Id;
 
 const MOST_TESTS_NEEDED: usize = 200;
 
@@ -127,39 +127,35 @@ impl Report<'_> {
 
     /// Says why a target has no probability.
     fn excuse(&mut self, position: usize, analysis: &mut Analysis) {
-        let (study, solution) = (self.inputs.study, self.inputs.solution);
-        let (model, target) = (&study.model, &study.targets[position]);
-        let (why, list) = if solution.targets[position].is_err()
-            || matches!(solution.flowgraph_tops.get(&target.id), Some(Err(_)))
-        {
-            (
-                format!("{}; raise it, or split the model", self.over_budget("its diagram")),
-                &mut self.findings.unsolved,
-            )
+        let (solution, target) = (self.inputs.solution, &self.inputs.study.targets[position]);
+        let is_unsolved = solution.targets[position].is_err()
+            || matches!(solution.flowgraph_tops.get(&target.id), Some(Err(_)));
+        let why = if is_unsolved {
+            format!("{}; raise it, or split the model", self.over_budget("its diagram"))
         } else {
-            let used = model.definitions[target.id]
-                .uses
-                .iter()
-                .map(|&name| model.id(name))
-                .filter(|&id| model.event(id).is_some());
-            let events: BTreeSet<Id> = used.chain(target.events.iter().copied()).collect();
-            let unknown: Vec<_> = events.into_iter().filter(|&id| self.values[id].is_nan()).collect();
-            let why = match unknown[..] {
-                [] => "one of its inputs has no value".into(),
-                [only] => format!(
-                    "`{}` has no value; give it a probability or evidence",
-                    model.definitions[only].name
-                ),
-                [first, ..] => format!(
-                    "`{}` and {} other events have no value; give them probabilities or evidence",
-                    model.definitions[first].name,
-                    unknown.len() - 1
-                ),
-            };
-            (why, &mut self.findings.warnings)
+            self.missing_values(target)
         };
+        let list = if is_unsolved { &mut self.findings.unsolved } else { &mut self.findings.warnings };
         list.push(format!("`{}` has no probability: {why}", target.name));
         analysis.notes.push(why);
+    }
+
+    fn missing_values(&self, target: &Target) -> String {
+        let model = &self.inputs.study.model;
+        // A flowgraph's top has no events of its own, but it uses those that give its nodes their odds.
+        let used = model.definitions[target.id].uses.iter().map(|&name| model.id(name));
+        let inputs: BTreeSet<Id> = used.chain(target.events.iter().copied()).collect();
+        let is_unknown = |&id: &Id| model.event(id).is_some() && self.values[id].is_nan();
+        let unknown: Vec<&String> =
+            inputs.into_iter().filter(is_unknown).map(|id| &model.definitions[id].name).collect();
+        match &unknown[..] {
+            [] => "one of its inputs has no value".into(),
+            [only] => format!("`{only}` has no value; give it a probability or evidence"),
+            [first, others @ ..] => format!(
+                "`{first}` and {} other events have no value; give them probabilities or evidence",
+                others.len()
+            ),
+        }
     }
 
     fn over_budget(&self, what: &str) -> String {
@@ -168,7 +164,7 @@ impl Report<'_> {
 
     fn cut_sets(&mut self, position: usize, frequency: f64, analysis: &mut Analysis) -> Result<(), String> {
         let (study, target) = (self.inputs.study, &self.inputs.study.targets[position]);
-        let listing = match self.listing(position)? {
+        let listing = match Listing::of(self.inputs, position, &self.values)? {
             None => return Ok(()),
             Some(Ok(listing)) => listing,
             Some(Err(Exhausted)) => {
@@ -194,57 +190,14 @@ impl Report<'_> {
                 "only its {MOST_TYPE_C} most probable type C cut sets are weighed for testing"
             ));
         }
-        let listed =
-            listing.type_c().flat_map(|listed| &listed.software).filter(|&&event| self.has_rate(event));
-        for &event in listing.rates_on_demand.iter().chain(listed.collect::<Vec<_>>()) {
+        for &event in &listing.rates_on_demand {
             self.findings.warnings.push(format!(
                 "`{}` is in a type C cut set and has a rate; a response to a trigger needs a probability per demand",
                 study.model.definitions[event].name
             ));
         }
-        self.findings.risk.tests_needed.extend(testing::rows(
-            self.inputs,
-            target,
-            &listing,
-            frequency,
-            &self.values,
-        ));
+        let rows = testing::rows(self.inputs, target, &listing, frequency, &self.values);
+        self.findings.risk.tests_needed.extend(rows);
         Ok(())
-    }
-
-    /// `None` where cut sets were not asked for, or have no meaning.
-    fn listing(&self, position: usize) -> Result<Option<Built<Listing>>, String> {
-        let (inputs, study, values) = (self.inputs, self.inputs.study, &self.values);
-        let target = &study.targets[position];
-        let trigger = match &study.model.definitions[target.id].body {
-            Body::FlowgraphTop(top) => {
-                let graph = &study.model.flowgraphs[top.graph];
-                let distributions = inputs.distributions(graph, values, &mut Mode::Mean)?;
-                let found =
-                    inputs.solution.flowgraph_tops[&target.id].iter().find_map(|top| top.implicants.as_ref());
-                let list =
-                    |implicants: &Vec<_>| Listing::of_flowgraph(study, graph, implicants, &distributions);
-                return Ok(found.map(|found| found.as_ref().map(list).map_err(|_| Exhausted)));
-            }
-            Body::Initiator(initiator) if !initiator.routine => OTHER,
-            _ => 0,
-        };
-        let weights = inputs.weights(target, values, &mut Mode::Mean)?;
-        let rates: Vec<Id> = target.events.iter().copied().filter(|&event| self.has_rate(event)).collect();
-        let found = inputs.solution.targets[position].iter().find_map(|compiled| compiled.cut_sets.as_ref());
-        let list = |sets: &Vec<_>| {
-            Listing::of_tree(study, &sets.iter().zip(weights).collect::<Vec<_>>(), trigger, &rates, values)
-        };
-        Ok(found.map(|found| found.as_ref().map(list).map_err(|_| Exhausted)))
-    }
-
-    /// Whether it is a software event whose probability comes from a rate.
-    fn has_rate(&self, id: Id) -> bool {
-        let model = &self.inputs.study.model;
-        let hourly =
-            |estimate: &Estimate| estimate.belief.as_ref().is_some_and(|belief| belief.per() == Per::Hour);
-        let given = model.event(id).is_some_and(|event| event.evidence.is_empty() && model.is_rate(event));
-        self.inputs.study.mixes[id] == SOFTWARE
-            && (given || self.inputs.estimates.get(&id).is_some_and(hourly))
     }
 }

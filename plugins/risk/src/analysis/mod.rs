@@ -58,8 +58,7 @@ impl Analyst {
 
     /// On its tests, its estimates or its records.
     pub fn rests_on_project(&self) -> bool {
-        self.sources()
-            .any(|source| source.rests_on_tests() || matches!(source, Source::Pool | Source::Field(_)))
+        self.sources().any(|source| source.rests_on_tests() || source.is_from_records())
     }
 
     fn sources(&self) -> impl Iterator<Item = &Source> {

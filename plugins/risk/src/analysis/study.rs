@@ -39,7 +39,7 @@ impl Study {
         mark_software_nodes(&mut model);
         let mut logic = Logic::default();
         let literals = literals(&model, &mut logic, &Houses::new());
-        let uncertain = model.spread(|_, body| has_spread(&model, body));
+        let uncertain = model.spread(|body| has_spread(&model, body));
         let mixes = (0..model.definitions.len()).map(|id| mix(&model, id)).collect();
         let mut study = Self {
             model,
@@ -65,33 +65,33 @@ impl Study {
 
     fn find_priors(&self, values: &[f64]) -> Result<BTreeMap<Id, Prior>> {
         let (mut priors, mut problems) = (BTreeMap::new(), Problems::default());
-        let (snapshot, assessment) = &Default::default();
-        for (id, event) in
-            self.model.events().filter(|(_, event)| event.software || !event.evidence.is_empty())
-        {
-            let prior = prior::of(&self.model, event, values, &self.uncertain).and_then(|prior| {
-                // A chain that cannot work whatever the evidence is a mistake in the model.
-                let mut trial = Estimate::new(event, &prior, Evidence { snapshot, assessment });
-                trial
-                    .broken
-                    .take()
-                    .filter(|_| !uses_estimator(event) && !uses_records(event))
-                    .map_or(Ok(prior), Err)
-            });
-            priors.extend(problems.keep(
-                prior.map(|prior| (id, prior)).map_err(|what| self.model.definitions[id].place.error(what)),
-            ));
+        let wants_prior = |event: &Event| event.software || !event.evidence.is_empty();
+        for (id, event) in self.model.events().filter(|(_, event)| wants_prior(event)) {
+            match self.checked_prior(event, values) {
+                Ok(prior) => _ = priors.insert(id, prior),
+                Err(what) => problems.add(|| self.model.definitions[id].place.error(what)),
+            }
         }
         problems.finish().map(|()| priors)
     }
 
+    /// A chain that cannot work whatever the evidence is a mistake in the model.
+    fn checked_prior(&self, event: &Event, values: &[f64]) -> Result<Prior, String> {
+        let prior = prior::of(&self.model, event, values, &self.uncertain)?;
+        // Until another stage has spoken, neither the unit of its figure nor its presence is known.
+        if event.evidence.iter().any(|source| source.is_from_estimator() || source.is_from_records()) {
+            return Ok(prior);
+        }
+        let (snapshot, assessment) = &Default::default();
+        let trial = Estimate::new(event, &prior, Evidence { snapshot, assessment });
+        trial.broken.map_or(Ok(prior), Err)
+    }
+
     fn warn_of_doubtful_events(&mut self) {
         let mut used = vec![false; self.model.definitions.len()];
-        self.model
-            .definitions
-            .iter()
-            .flat_map(|definition| &definition.uses)
-            .for_each(|&name| used[self.model.id(name)] = true);
+        for &name in self.model.definitions.iter().flat_map(|definition| &definition.uses) {
+            used[self.model.id(name)] = true;
+        }
         let mut warnings = Vec::new();
         for (id, event) in self.model.events().filter(|(id, _)| self.priors.contains_key(id)) {
             let mut warn =
@@ -100,7 +100,7 @@ impl Study {
             if !used[id] && !self.targets.is_empty() {
                 warn("is in no gate, sequence or flowgraph, so it changes nothing; use it or remove it");
             }
-            if uses_estimator(event) && own_tests.count() > 1 {
+            if event.evidence.iter().any(Source::is_from_estimator) && own_tests.count() > 1 {
                 warn(
                     "has several sources that rest on this project's tests, which may then count twice; keep one",
                 );
@@ -108,14 +108,6 @@ impl Study {
         }
         self.model.warnings.extend(warnings);
     }
-}
-
-fn uses_estimator(event: &Event) -> bool {
-    event.evidence.iter().any(|source| matches!(source, Source::Orcas(_) | Source::Growth(_)))
-}
-
-fn uses_records(event: &Event) -> bool {
-    event.evidence.iter().any(|source| matches!(source, Source::Pool | Source::Field(_)))
 }
 
 /// The literal of each gate and event, with some house events set.

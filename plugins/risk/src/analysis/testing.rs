@@ -46,16 +46,13 @@ pub fn rows(
 /// Fills in what it can, and says why it stopped.
 fn weigh(inputs: &Inputs, id: Id, row: &mut TestsNeeded) -> Option<&'static str> {
     let (event, estimate) = (inputs.study.model.event(id)?, inputs.estimates.get(&id)?);
-    row.bound = row
-        .limit
-        .map(|limit| (limit / row.condition).min(1.0))
-        .into_iter()
-        .chain(event.bound)
-        .reduce(f64::min);
+    let from_limit = row.limit.map(|limit| (limit / row.condition).min(1.0));
+    row.bound = from_limit.into_iter().chain(event.bound).reduce(f64::min);
     let Some(bound) = row.bound else { return Some("set a limit to get a bound") };
     let (belief, note) = match &estimate.belief {
         Some(belief) if belief.per() == Per::Hour => {
-            row.confidence = Some(belief.within(-(-bound).ln_1p() / estimate.hours));
+            let highest_rate = -(-bound).ln_1p() / estimate.hours;
+            row.confidence = Some(belief.within(highest_rate));
             return Some("it has a rate, and tests bound a probability per demand");
         }
         Some(belief) => {

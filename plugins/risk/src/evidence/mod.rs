@@ -40,7 +40,15 @@ pub enum Source {
 
 impl Source {
     pub fn rests_on_tests(&self) -> bool {
-        matches!(self, Self::Tests(_) | Self::Orcas(_) | Self::Growth(_))
+        matches!(self, Self::Tests(_)) || self.is_from_estimator()
+    }
+
+    pub fn is_from_estimator(&self) -> bool {
+        matches!(self, Self::Orcas(_) | Self::Growth(_))
+    }
+
+    pub fn is_from_records(&self) -> bool {
+        matches!(self, Self::Pool | Self::Field(_))
     }
 }
 

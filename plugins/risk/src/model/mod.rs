@@ -240,12 +240,11 @@ impl Model {
     }
 
     /// Which definitions have a property, or use one that has.
-    pub fn spread(&self, has: impl Fn(Id, &Body) -> bool) -> Vec<bool> {
+    pub fn spread(&self, has: impl Fn(&Body) -> bool) -> Vec<bool> {
         let mut marked = vec![false; self.definitions.len()];
         for &id in &self.order {
             let definition = &self.definitions[id];
-            marked[id] =
-                has(id, &definition.body) || definition.uses.iter().any(|&name| marked[self.id(name)]);
+            marked[id] = has(&definition.body) || definition.uses.iter().any(|&name| marked[self.id(name)]);
         }
         marked
     }

@@ -87,7 +87,12 @@ impl<'a> Log<'a> {
         let mut numeric = self.table.clone();
         let cells = numeric.rows.iter_mut().filter_map(|row| row.cells.get_mut(column));
         cells.filter(|cell| parse_number(cell).is_none()).for_each(String::clear);
-        numeric.numbers(column)
+        numeric.numbers(column).or_else(|_| {
+            // Nothing settles a cell such as `1,200`. It loses its duration, and the others keep theirs.
+            let cells = numeric.rows.iter_mut().filter_map(|row| row.cells.get_mut(column));
+            cells.filter(|cell| may_be_thousands(cell)).for_each(String::clear);
+            numeric.numbers(column)
+        })
     }
 
     /// `None` for a note or a total.
@@ -217,6 +222,11 @@ impl<'a> Log<'a> {
 fn text(row: &Row, column: Option<usize>) -> Option<String> {
     let cell = row.get(column?);
     (!is_blank(cell)).then(|| cell[..cell.floor_char_boundary(KEPT)].to_owned())
+}
+
+fn may_be_thousands(number: &str) -> bool {
+    let parts = number.trim().split_once([',', '.']);
+    parts.is_some_and(|(whole, rest)| whole != "0" && rest.len() == 3)
 }
 
 /// A spreadsheet may have made `12` into `12.0`.

@@ -89,6 +89,15 @@ fn a_doubtful_cell_is_named_and_its_failure_still_counts() {
 }
 
 #[test]
+fn a_duration_that_could_be_thousands_loses_only_itself() {
+    let mut project = project();
+    let report = project.log("Date,Downtime (min)\n2025-01-02,\"1,250\"\n2025-01-03,90\n");
+    let hours: Vec<_> = project.snapshot.failures.iter().map(|failure| failure.restore_hours).collect();
+    assert_eq!(hours, [None, Some(1.5)]);
+    assert!(report.warnings[0].contains("`1,250`"), "{report:?}");
+}
+
+#[test]
 fn a_row_with_no_sure_date_stops_the_log() {
     for (log, remedy) in [
         ("Date,Mode\n03/04/2025,crash\n", "date_order"),

@@ -6,7 +6,7 @@ use orcas_sdk::assessment::site::{Loss, Redundancy};
 use crate::categories::{Field, word};
 use crate::records::{Failure, Records};
 use crate::statistics::expected_count;
-use crate::words::count;
+use crate::words::{count, figure};
 
 struct Experience {
     alone: usize,
@@ -48,10 +48,10 @@ pub fn of(
     let lost_at = settings.lost_at.unwrap_or(2);
     let experience = Experience { alone: alone.len(), together: together.len(), hours, years, lost_at };
     if together.is_empty() {
-        let most = -(-expected_count(0).high / years).exp_m1();
+        let most = figure(at_least_one(expected_count(0).high / years));
         notes.push(format!(
             "The chance of losing the system takes its channels to fail independently. These records alone \
-             bound a failure of several together only at {most:.2} a year."
+             bound a failure of several together only at {most} a year."
         ));
     }
     let mean = (!repairs.is_empty()).then(|| repairs.iter().sum::<f64>() / repairs.len() as f64);
@@ -88,6 +88,11 @@ fn repair_times(failures: &[&Failure], notes: &mut Vec<String>) -> Option<Vec<f6
     Some(times)
 }
 
+/// The chance of a loss, given the number to expect.
+fn at_least_one(expected: f64) -> f64 {
+    -(-expected).exp_m1()
+}
+
 impl Experience {
     /// That the other channels are down when one fails. For a loss at two, it is rate × repair time.
     fn per_failure(&self, failures: f64, repair_hours: f64) -> f64 {
@@ -98,7 +103,7 @@ impl Experience {
     fn loss(&self, repair_hours: Option<f64>) -> Loss {
         let per_year = |alone: f64, together: f64| {
             let overlaps = repair_hours.map_or(0.0, |repair| alone * self.per_failure(alone, repair));
-            -(-(overlaps + together) / self.years).exp_m1()
+            at_least_one((overlaps + together) / self.years)
         };
         let alone = expected_count(self.alone);
         let together = if self.together == 0 { Interval::default() } else { expected_count(self.together) };

@@ -38,6 +38,13 @@ fn a_fleet_and_a_later_loss_change_the_chance() {
 }
 
 #[test]
+fn the_bound_on_a_common_failure_is_not_rounded_to_zero() {
+    let fleet = json!({"operation": [{"from": "2025-01-01", "to": "2025-12-31", "installations": 1000}]});
+    let notes = redundant("", fleet)["notes"].to_string();
+    assert!(notes.contains("only at 0.00192 a year"), "{notes}");
+}
+
+#[test]
 fn a_failure_of_several_channels_is_a_loss() {
     let site = redundant("2025-10-01,all channels,1\n", json!({}));
     assert_near(&site["redundancy"]["at_mean_repair"]["per_year"], 1.0 - (-1.00104_f64).exp());

@@ -89,7 +89,7 @@ pub fn run(stage: &RecordsStage, arguments: Arguments, context: &mut Context) ->
     });
     let pool = Pool::of(vec![system]);
     // An earlier export may be replaced, but not a pool of several sites.
-    if let Some(earlier) = merge::replaced(output.as_deref()) {
+    if let Some(earlier) = merge::replaced(output.as_deref())? {
         ensure!(
             earlier.systems.len() < 2,
             "{} is a pool of several systems; name another file",

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Context as _, Result, bail};
 use orcas_sdk::Context;
+use orcas_sdk::files::read_to_string;
 use orcas_sdk::protocol::Output;
 use serde::Deserialize;
 use serde_json::json;
@@ -47,16 +48,21 @@ impl Files {
     }
 }
 
-/// The pool that writing to this path would replace.
-pub fn replaced(output: Option<&Path>) -> Option<Pool> {
-    Pool::read(output.filter(|path| path.is_file())?).ok()
+/// The pool that writing to this path would replace. One that cannot be read, such as that of a
+/// newer orcas, is an error, since nothing can tell what would be lost with it.
+pub fn replaced(output: Option<&Path>) -> Result<Option<Pool>> {
+    let Some(path) = output.filter(|path| path.is_file()) else { return Ok(None) };
+    if !read_to_string(path).is_ok_and(|text| text.contains("\"orcas-pool\"")) {
+        return Ok(None);
+    }
+    Pool::read(path).map(Some).context("the file to write is a pool that cannot be read; name another file")
 }
 
 pub fn run(files: &Files, context: &mut Context) -> Result<Output> {
     let pool = files.merged()?;
     let is_kept =
         |old: &System| pool.systems.iter().any(|new| new.system == old.system && new.edition >= old.edition);
-    if let Some((path, earlier)) = files.output.as_ref().zip(replaced(files.output.as_deref()))
+    if let Some((path, earlier)) = files.output.as_ref().zip(replaced(files.output.as_deref())?)
         && !earlier.systems.iter().all(is_kept)
     {
         bail!("{} has records that these files lack; merge it too, or delete it first", path.display());

@@ -27,7 +27,7 @@ struct Seen {
 
 pub fn run(files: &Files, context: &mut Context) -> Result<Output> {
     ensure!(
-        merge::replaced(files.output.as_deref()).is_none(),
+        merge::replaced(files.output.as_deref())?.is_none(),
         "the file to write is a pool; name a new .csv file"
     );
     let mut classes: BTreeMap<Class, Seen> = BTreeMap::new();

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use crate::given::{Project, assert_near, at, in_service, with_densities};
+use crate::given::{Project, SECRET, assert_near, at, in_service, with_densities};
 
 fn tool() -> Project {
     Project::new("tool", json!({}))
@@ -73,6 +73,22 @@ fn an_export_counts_once_and_a_newer_one_replaces_it() {
     assert_eq!(merge(&[&saved, &old]).1, pool);
     let error = tool().command("pool merge", json!({"files": [new], "output": saved})).unwrap_err();
     assert!(error.to_string().contains("merge it too"));
+}
+
+#[test]
+fn a_pool_that_cannot_be_read_is_not_written_over() {
+    let mut x = in_service("x", &[100], 600);
+    let export = x.export("x");
+    let text = std::fs::read_to_string(&export).unwrap();
+    let newer = x.write("newer", text.replace("\"version\": 1", "\"version\": 2"));
+    let files = json!({"files": [export], "output": newer});
+    let own = json!({"snapshot": x.snapshot, "secret": SECRET, "exported": x.now, "output": newer});
+    for (command, arguments) in [("pool merge", &files), ("pool modes", &files), ("pool export", &own)] {
+        let error = format!("{:#}", x.command(command, arguments.clone()).unwrap_err());
+        assert!(error.contains("newer orcas") && error.contains("name another file"), "{error}");
+    }
+    let other = x.write("notes", "not a pool");
+    assert!(x.command("pool merge", json!({"files": [export], "output": other})).is_ok());
 }
 
 #[test]

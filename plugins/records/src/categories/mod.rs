@@ -75,6 +75,18 @@ pub fn word(values: &Values, field: Field) -> Option<&'static str> {
     values.get(&field).map(|value| value.word.0)
 }
 
+/// As [`word`], where `other` says no more than a blank does.
+pub fn telling_word(values: &Values, field: Field) -> Option<&'static str> {
+    word(values, field).filter(|word| *word != OTHER.0)
+}
+
+/// Gives a field that nobody gave a derived value.
+pub fn fill(values: &mut Values, field: Field, value: Option<Value>) {
+    if let Some(value) = value {
+        values.entry(field).or_insert(Value { derived: true, ..value });
+    }
+}
+
 /// The standard categories and the team's own, by every spelling.
 pub struct Vocabulary {
     categories: HashMap<(Field, String), Value>,

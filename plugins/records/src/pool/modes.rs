@@ -58,7 +58,7 @@ pub fn run(files: &Files, context: &mut Context) -> Result<Output> {
     let (mut text, mut rows) = ("class,A,B,C,D,sd A,sd B,sd C,sd D,faults,derived\n".to_owned(), Vec::new());
     for (class, seen) in enough {
         let shares = seen.shares();
-        let (mean, deviation) = (shares.map(Share::mean), shares.map(Share::deviation));
+        let (mean, deviation) = (shares.map(|share| share.mean), shares.map(Share::deviation));
         let cells: Vec<String> =
             mean.iter().chain(&deviation).map(|share| rounded(*share, 4).to_string()).collect();
         text += &format!("{class},{},{},{}\n", cells.join(","), seen.total(), seen.derived);
@@ -70,23 +70,23 @@ pub fn run(files: &Files, context: &mut Context) -> Result<Output> {
 
 /// The first two moments of an uncertain share.
 #[derive(Clone, Copy)]
-struct Share(f64, f64);
+struct Share {
+    mean: f64,
+    mean_square: f64,
+}
 
 impl Share {
     fn beta(some: f64, all: f64) -> Self {
-        Self(some / all, some * (some + 1.0) / (all * (all + 1.0)))
+        Self { mean: some / all, mean_square: some * (some + 1.0) / (all * (all + 1.0)) }
     }
 
+    /// The two are independent, so their moments multiply.
     fn of(self, whole: Self) -> Self {
-        Self(self.0 * whole.0, self.1 * whole.1)
-    }
-
-    fn mean(self) -> f64 {
-        self.0
+        Self { mean: self.mean * whole.mean, mean_square: self.mean_square * whole.mean_square }
     }
 
     fn deviation(self) -> f64 {
-        (self.1 - self.0 * self.0).max(0.0).sqrt()
+        (self.mean_square - self.mean * self.mean).max(0.0).sqrt()
     }
 }
 

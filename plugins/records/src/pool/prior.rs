@@ -46,11 +46,18 @@ fn spread(seen: &[(f64, f64)], failures: f64, hours: f64) -> (f64, f64) {
     if seen.len() < 2 {
         return (0.5, pooled);
     }
-    let scatter: f64 = seen.iter().map(|(k, t)| (k - failures / hours * t).powi(2) / t).sum();
-    let weight = hours - seen.iter().map(|(_, t)| t * t).sum::<f64>() / hours;
-    let between = ((scatter - (systems - 1.0) * failures / hours) / weight.max(1e-9 * hours)).max(0.0);
-    let weights = || seen.iter().map(|(k, t)| (1.0 / (pooled / t + between), k / t));
-    let precision: f64 = weights().map(|(weight, _)| weight).sum();
-    let mean = (weights().map(|(weight, rate)| weight * rate).sum::<f64>() / precision).max(pooled);
-    ((mean * mean / (between + 1.0 / precision)).clamp(0.5, systems / 2.0), mean)
+    // The variance between systems is the scatter of their counts, less what chance alone would give.
+    let common_rate = failures / hours;
+    let scatter: f64 = seen.iter().map(|(k, t)| (k - common_rate * t).powi(2) / t).sum();
+    let by_chance = (systems - 1.0) * common_rate;
+    let effective_hours = hours - seen.iter().map(|(_, t)| t * t).sum::<f64>() / hours;
+    let between = ((scatter - by_chance) / effective_hours.max(1e-9 * hours)).max(0.0);
+
+    let weighted_rates = || seen.iter().map(|(k, t)| (1.0 / (pooled / t + between), k / t));
+    let precision: f64 = weighted_rates().map(|(weight, _)| weight).sum();
+    let weighted_mean = weighted_rates().map(|(weight, rate)| weight * rate).sum::<f64>() / precision;
+    let mean = weighted_mean.max(pooled);
+    // One more system differs from the mean, and the mean itself is in doubt.
+    let variance = between + 1.0 / precision;
+    ((mean * mean / variance).clamp(0.5, systems / 2.0), mean)
 }

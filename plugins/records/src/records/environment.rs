@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use orcas_sdk::evidence::Snapshot;
 
 use super::Size;
-use super::faults::fill;
 use crate::RecordsStage;
-use crate::categories::{Field, Value, Values};
+use crate::categories::{Field, Value, Values, fill};
 
 impl Size {
     fn new(given: Option<u64>, languages: Option<&BTreeMap<String, u64>>) -> Self {

@@ -6,10 +6,10 @@ use orcas_sdk::assessment::site::{Entry, Record};
 use orcas_sdk::events;
 use orcas_sdk::evidence::Snapshot;
 
-use super::faults::{fill, plain_id};
+use super::faults::plain_id;
 use super::{Fault, spelled};
 use crate::RecordsStage;
-use crate::categories::{Field, Value, Values, entries};
+use crate::categories::{Field, Value, Values, entries, fill};
 
 pub struct Failure<'a> {
     pub logged: &'a events::Failure,

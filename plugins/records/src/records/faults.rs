@@ -9,7 +9,7 @@ use orcas_sdk::files::parse_date;
 
 use super::{Failure, spelled};
 use crate::RecordsStage;
-use crate::categories::{Field, Value, Values, entries, word};
+use crate::categories::{Field, Value, Values, entries, fill, word};
 
 pub struct Fault<'a> {
     pub defect: &'a Defect,
@@ -113,12 +113,6 @@ pub fn derive(stage: &RecordsStage, faults: &mut [Fault], failures: &[Failure]) 
 
         let tested = || defect.test_failure.as_ref().and_then(test_mode).map(Value::derived);
         fill(&mut fault.values, Field::Mode, commonest(&caused, Field::Mode).or_else(tested));
-    }
-}
-
-pub fn fill(values: &mut Values, field: Field, value: Option<Value>) {
-    if let Some(value) = value {
-        values.entry(field).or_insert(Value { derived: true, ..value });
     }
 }
 

@@ -12,30 +12,30 @@ use crate::words::count;
 /// A column of components that holds free text would give a row for each fault.
 const MOST_COMPONENTS: usize = 200;
 
-/// The faults, those of them in software, and the failures.
 #[derive(Clone, Copy, Default)]
-struct Tally(usize, usize, usize);
+struct Tally {
+    faults: usize,
+    software_faults: usize,
+    failures: usize,
+}
 
-fn component(
-    records: &Records,
-    name: &str,
-    size: &Size,
-    Tally(faults, software, failures): Tally,
-) -> Component {
+fn component(records: &Records, name: &str, size: &Size, tally: Tally) -> Component {
     Component {
         name: name.to_owned(),
-        faults: faults as u64,
+        faults: tally.faults as u64,
         lines: size.lines,
         lines_derived: size.derived,
         language: size.language.clone(),
-        density: records.watched_lines(size).map(|lines| 1000.0 * software as f64 / lines as f64),
-        failures: records.has_log().then_some(failures as u64),
+        density: records
+            .watched_lines(size)
+            .map(|lines| 1000.0 * tally.software_faults as f64 / lines as f64),
+        failures: records.has_log().then_some(tally.failures as u64),
     }
 }
 
 pub fn total(records: &Records) -> Component {
-    let software = records.faults.iter().filter(|fault| fault.is_software()).count();
-    let tally = Tally(records.faults.len(), software, records.failures.len());
+    let software_faults = records.faults.iter().filter(|fault| fault.is_software()).count();
+    let tally = Tally { faults: records.faults.len(), software_faults, failures: records.failures.len() };
     component(records, &records.snapshot.project, &records.size, tally)
 }
 
@@ -44,11 +44,12 @@ pub fn components(records: &Records, notes: &mut Vec<String>) -> Vec<Component> 
     for fault in &records.faults {
         for name in &fault.components {
             let tally = tallies.entry(name).or_default();
-            (tally.0, tally.1) = (tally.0 + 1, tally.1 + usize::from(fault.is_software()));
+            tally.faults += 1;
+            tally.software_faults += usize::from(fault.is_software());
         }
     }
     for name in records.failures.iter().flat_map(|failure| &failure.components) {
-        tallies.entry(name).or_default().2 += 1;
+        tallies.entry(name).or_default().failures += 1;
     }
     let mut components: Vec<Component> = (records.components.iter())
         .map(|(name, size)| component(records, name, size, tallies.get(name).copied().unwrap_or_default()))

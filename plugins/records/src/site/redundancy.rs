@@ -3,7 +3,7 @@
 use orcas_sdk::assessment::estimate::Interval;
 use orcas_sdk::assessment::site::{Loss, Redundancy};
 
-use crate::categories::{Field, word};
+use crate::categories::{Field, telling_word, word};
 use crate::records::{Failure, Records};
 use crate::statistics::expected_count;
 use crate::words::{count, figure};
@@ -24,7 +24,7 @@ pub fn of(
 ) -> Option<Redundancy> {
     let settings = &records.stage.settings;
     let channels = settings.environment.channels.filter(|channels| *channels > 1)?;
-    let extent = |failure: &Failure| word(&failure.values, Field::Extent).filter(|word| *word != "other");
+    let extent = |failure: &Failure| telling_word(&failure.values, Field::Extent);
     // A failure of unknown extent may have struck every channel, which would outweigh all the rest.
     let unknown = failures.iter().filter(|failure| extent(failure).is_none()).count();
     if unknown > 0 {

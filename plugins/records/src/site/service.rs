@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use orcas_sdk::assessment::site::{Detection, FailureGroup, Failures, Operation};
 
-use crate::categories::{Field, word};
+use crate::categories::{Field, telling_word, word};
 use crate::records::{Failure, Records};
 use crate::statistics;
 
@@ -12,7 +12,7 @@ pub fn failures(failures: &[Failure]) -> Failures {
     let mut mechanisms: BTreeMap<&str, Detection> = BTreeMap::new();
     for failure in failures {
         let Some(mechanism) = failure.values.get(&Field::Detection) else { continue };
-        let criticality = word(&failure.values, Field::Criticality).filter(|word| *word != "other");
+        let criticality = telling_word(&failure.values, Field::Criticality);
         let detection = mechanisms.entry(mechanism.category()).or_default();
         detection.failures += 1;
         detection.rated += u64::from(criticality.is_some());
@@ -49,7 +49,7 @@ pub fn operation(records: &Records, failures: &[&Failure], hours: f64) -> Operat
 fn groups(records: &Records, failures: &[&Failure]) -> Vec<FailureGroup> {
     let mut counts = BTreeMap::new();
     for failure in failures {
-        let known = |field| word(&failure.values, field).filter(|word| *word != "other");
+        let known = |field| telling_word(&failure.values, field);
         // A name that the project does not have may be a misspelling of any that it has.
         let components: Vec<&str> =
             failure.components.iter().copied().filter(|name| records.is_component(name)).collect();

@@ -177,6 +177,11 @@ fn email(port: u16) -> Value {
 
 /// Answers `RCPT` with `code`, and gives all that it was sent.
 fn serve_mail(code: u16) -> (u16, JoinHandle<Vec<String>>) {
+    serve_mail_with_login(code, None)
+}
+
+/// With `login`, it offers `AUTH PLAIN` and answers that with the code.
+fn serve_mail_with_login(code: u16, login: Option<u16>) -> (u16, JoinHandle<Vec<String>>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let port = listener.local_addr().unwrap().port();
     let session = move || {
@@ -189,6 +194,11 @@ fn serve_mail(code: u16) -> (u16, JoinHandle<Vec<String>>) {
                 _ if in_data => None,
                 "DATA" => Some(354),
                 "RCPT" => Some(code),
+                "AUTH" => login,
+                "EHLO" if login.is_some() => {
+                    write!(&stream, "250-ready\r\n250-AUTH PLAIN\r\n").unwrap();
+                    Some(250)
+                }
                 _ => Some(250),
             };
             in_data = answer.map_or(in_data, |answer| answer == 354);
@@ -231,6 +241,47 @@ fn mail_is_retried_or_refused_by_its_code_and_never_sent_in_clear_by_default() {
     settings.as_object_mut().unwrap().remove("encryption");
     assert!(matches!(deliver(settings), Delivery::Retry { reason, .. } if reason.contains("`encryption`")));
     assert!(!server.join().unwrap().iter().any(|line| line.starts_with("MAIL")));
+}
+
+/// The outcome of mail from an account, and the server's `AUTH` and `MAIL` commands.
+fn log_in(login: Option<u16>, encryption: &str) -> (Delivery, Vec<String>) {
+    let (port, server) = serve_mail_with_login(250, login);
+    let mut settings = email(port);
+    settings["username"] = json!("orcas");
+    settings["password"] = json!("SECRET");
+    settings["encryption"] = json!(encryption);
+    let delivery = deliver(settings);
+    let mut commands = server.join().unwrap();
+    commands.retain(|line| line.starts_with("AUTH ") || line.starts_with("MAIL "));
+    (delivery, commands)
+}
+
+/// The Base64 is of `\0orcas\0SECRET`.
+const LOGIN: &str = "AUTH PLAIN AG9yY2FzAFNFQ1JFVA==";
+
+#[test]
+fn mail_is_sent_after_the_login() {
+    let (delivery, commands) = log_in(Some(235), "none");
+    assert_eq!(delivery, Delivery::Delivered);
+    assert_eq!(commands, [LOGIN, "MAIL FROM:<orcas@x.test>"]);
+}
+
+#[test]
+fn mail_waits_for_a_failed_login_to_be_mended() {
+    let (delivery, commands) = log_in(Some(535), "none");
+    let reason = "the mail server answered 535; check `username`, `password` and `encryption`".into();
+    assert_eq!(delivery, Delivery::Retry { reason, after_seconds: None });
+    assert_eq!(commands, [LOGIN]);
+}
+
+#[test]
+fn neither_password_nor_mail_goes_to_a_server_that_lacks_starttls_or_a_login() {
+    for (login, encryption) in [(Some(235), "starttls"), (None, "none")] {
+        let (delivery, commands) = log_in(login, encryption);
+        let reason = "the mail server does not offer this `encryption` or a way to log in".into();
+        assert_eq!(delivery, Delivery::Retry { reason, after_seconds: None });
+        assert_eq!(commands, [""; 0]);
+    }
 }
 
 #[test]

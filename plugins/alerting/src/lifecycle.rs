@@ -26,9 +26,10 @@ pub fn advance(snapshot: &Snapshot, readings: &Readings, memory: &mut Memory, no
             alerts.push(alert);
         }
     }
-    let untold = |alert: &Alert| memory.told.values().any(|told| told.contains_key(&alert.id));
+    // A destination that heard it fire is still owed its end, however long a silence holds that back.
+    let is_owed = |alert: &Alert| memory.told.values().any(|told| told.contains_key(&alert.id));
     alerts.retain(|alert| {
-        alert.resolved.is_none_or(|resolved| now - resolved < KEEP_RESOLVED) || untold(alert)
+        alert.resolved.is_none_or(|resolved| now - resolved < KEEP_RESOLVED) || is_owed(alert)
     });
     for alert in &mut alerts {
         alert.silenced_until = silenced_until(alert, &snapshot.silences, now);

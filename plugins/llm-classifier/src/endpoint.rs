@@ -27,7 +27,8 @@ impl Endpoint {
     /// `None` where the settings leave the stage off.
     pub fn new(settings: &Settings) -> Result<Option<Self>> {
         let (Some(base), Some(model)) = (&settings.url, &settings.model) else { return Ok(None) };
-        let (base, query) = base.trim().split_at(base.trim().find('?').unwrap_or(base.trim().len()));
+        let base = base.trim();
+        let (base, query) = base.split_at(base.find('?').unwrap_or(base.len()));
         let base = base.trim_end_matches('/').trim_end_matches(PATH);
         let url: Uri = format!("{base}{PATH}{query}").parse().context("url: not an address")?;
         // A redirect would hand the code to an address that nobody chose.
@@ -39,15 +40,11 @@ impl Endpoint {
         if url.host().is_some_and(is_this_machine) {
             config = config.proxy(None);
         }
+        let token = settings.token.as_deref().map(str::trim).filter(|token| !token.is_empty());
         Ok(Some(Self {
             agent: config.build().new_agent(),
             url,
-            token: settings
-                .token
-                .as_deref()
-                .map(str::trim)
-                .filter(|token| !token.is_empty())
-                .map(String::from),
+            token: token.map(String::from),
             temperature: settings.temperature,
             model: model.trim().into(),
         }))

@@ -69,7 +69,8 @@ impl Answer {
     pub fn revise(&self, earlier: &Verdict, model: &str) -> Verdict {
         let mut verdict = Verdict { class: Some(self.class), classifier: String::new(), ..earlier.clone() };
         if earlier.class_probabilities.is_empty() {
-            verdict.class_probabilities = Class::ALL.map(|class| (class, 1.0 / 7.0)).into();
+            verdict.class_probabilities =
+                Class::ALL.map(|class| (class, 1.0 / Class::ALL.len() as f64)).into();
         }
         verdict.class_probabilities.values_mut().for_each(|probability| *probability /= 2.0);
         *verdict.class_probabilities.entry(self.class).or_default() += 0.5;

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use super::{Fit, Layout, Series};
+use super::{Fit, Layout, Point, Series};
 
 /// The test needs about this many failures expected in each cell.
 const FEWEST_EXPECTED: f64 = 5.0;
@@ -45,22 +45,39 @@ fn cells(series: &Series, fit: &Fit) -> Vec<(f64, f64)> {
     let wanted = (2.0 * n.powf(0.4)).min(n / FEWEST_EXPECTED).floor().max(1.0);
     let whole = fit.expected(0.0, series.effort);
     let reached = |effort: f64| n * fit.expected(0.0, effort) / whole;
-    if series.layout == Layout::Times {
-        let mut cells = vec![(0.0, n / wanted); wanted as usize];
-        for point in &series.points {
-            cells[(reached(point.to) / n * wanted).min(wanted - 1.0) as usize].0 += point.count;
-        }
-        return cells;
+    if series.layout == Layout::Counts {
+        return counted_cells(series, n / wanted, reached);
     }
-    let (mut cells, mut seen, mut before) = (Vec::new(), 0.0, 0.0);
+    let mut cells = vec![(0.0, n / wanted); wanted as usize];
     for point in &series.points {
+        cells[(reached(point.to) / n * wanted).min(wanted - 1.0) as usize].0 += point.count;
+    }
+    cells
+}
+
+/// Cells that expect at least `size` failures. `reached` gives those expected by an effort.
+///
+/// A cell ends where an interval does, or anywhere in a silence between two. Were a silence always
+/// joined to the burst after it, the two would cancel and the curve would seem to fit.
+fn counted_cells(series: &Series, size: f64, reached: impl Fn(f64) -> f64) -> Vec<(f64, f64)> {
+    let leaves_enough = |end: f64| series.failures - end >= FEWEST_EXPECTED;
+    let mut cells = Vec::new();
+    // The open cell starts, and the last interval ended, at these numbers of expected failures.
+    let (mut start, mut last_end, mut seen) = (0.0_f64, 0.0, 0.0);
+    for point in series.points.iter().chain([&Point::at(series.effort, 0.0)]) {
+        let silence_end = reached(point.from);
+        let ends_in_silence = |end: &f64| *end < silence_end && leaves_enough(*end);
+        while let Some(end) = Some((start + size).max(last_end)).filter(ends_in_silence) {
+            cells.push((seen, end - start));
+            (start, seen) = (end, 0.0);
+        }
         seen += point.count;
-        let here = reached(point.to);
-        if here - before >= n / wanted && n - here >= FEWEST_EXPECTED {
-            cells.push((seen, here - before));
-            (seen, before) = (0.0, here);
+        last_end = reached(point.to);
+        if last_end - start >= size && leaves_enough(last_end) {
+            cells.push((seen, last_end - start));
+            (start, seen) = (last_end, 0.0);
         }
     }
-    cells.push((seen, n - before));
+    cells.push((seen, series.failures - start));
     cells
 }

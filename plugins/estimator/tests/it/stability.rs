@@ -60,6 +60,15 @@ fn bursts_widen_the_interval_of_what_remains() {
 }
 
 #[test]
+fn runs_that_found_nothing_count_against_the_fit() {
+    let poor_fit = |counts: &[u32]| {
+        assess(json!({"axis": "executions"}), &tested(counts), 139.9).growth.unwrap().outlook.poor_fit
+    };
+    assert!(poor_fit(&[0, 40, 0, 30, 0, 22, 0, 16, 0, 12, 0, 9, 0, 7, 0, 5, 0, 4, 0, 3]));
+    assert!(!poor_fit(&[12, 9, 8, 5, 6, 3, 4, 0, 2, 3, 0, 1, 0, 1, 0, 0, 1, 0, 0, 0]));
+}
+
+#[test]
 fn too_few_defects_or_periods_are_insufficient() {
     for counts in [&[][..], &[1], &[5, 2, 1, 1, 0, 0, 0], &[60, 20, 5]] {
         let stability = stability(counts);

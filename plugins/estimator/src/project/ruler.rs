@@ -65,6 +65,14 @@ impl Ruler {
         }
     }
 
+    /// When an axis that begins at `start` begins to count defects.
+    pub fn first_covered(&self, start: Time) -> Time {
+        match self {
+            Self::Calendar => start,
+            Self::Tests(marks) => marks.first().map_or(start, |first| first.0.max(start)),
+        }
+    }
+
     /// A defect's place on the axis that begins at `start`. On a test axis that is the latest run
     /// before it, or else the first after `start`.
     pub fn place(&self, start: Time, found: Time, count: f64) -> Option<Point> {

@@ -170,9 +170,14 @@ impl<'a> History<'a> {
         estimates
     }
 
+    /// The days in which defects were counted.
+    fn age(&self) -> f64 {
+        days_between(self.project.ruler.first_covered(self.start), self.project.now)
+    }
+
     fn recent_per_week(&self) -> Option<f64> {
         let now = self.project.now;
-        let age = Some(days_between(self.start, now)).filter(|&days| days >= 7.0)?;
+        let age = Some(self.age()).filter(|&days| days >= 7.0)?;
         let earlier = if age > RECENT_DAYS { self.found_by(days_before(now, RECENT_DAYS)) } else { 0.0 };
         Some((self.found_by(now) - earlier) / age.min(RECENT_DAYS) * 7.0)
     }
@@ -180,7 +185,7 @@ impl<'a> History<'a> {
     /// A forecast looks no further ahead than its history goes back.
     fn forecasts(&self, fitter: &Fitter, count: usize) -> Vec<Forecast> {
         let Project { now, settings, ruler, .. } = self.project;
-        let days = settings.forecast_days.min(days_between(self.start, *now).floor());
+        let days = settings.forecast_days.min(self.age().floor());
         let effort = ruler.effort(days_before(*now, days), *now);
         if effort <= 0.0 || days < 1.0 {
             return Vec::new();

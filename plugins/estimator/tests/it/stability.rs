@@ -149,6 +149,18 @@ fn fixes_from_before_the_first_test_run_are_not_growth() {
 }
 
 #[test]
+fn the_time_before_the_first_test_run_does_not_thin_the_rate_or_the_forecast() {
+    let outlook = |start| {
+        let snapshot = Snapshot { start: Some(day(start)), ..tested(&[10; 4]) };
+        assess(json!({"axis": "executions"}), &snapshot, 28.0).growth.unwrap().outlook
+    };
+    let (new, old) = (outlook(0.0), outlook(-1000.0));
+    assert_near(old.recent_per_week, 10.0, 1e-9);
+    assert_eq!(old.forecast.unwrap().days, 28.0);
+    assert_eq!(old.forecast, new.forecast);
+}
+
+#[test]
 fn an_absurd_date_is_named_and_left_out() {
     let mut snapshot = project(weekly(&[5; 20]));
     (snapshot.start, snapshot.defects[0].found) = (Some(Time::UNIX_EPOCH), Time::UNIX_EPOCH);

@@ -74,13 +74,14 @@ impl Ruler {
     }
 
     /// A defect's place on the axis that begins at `start`. On a test axis that is the latest run
-    /// before it, or else the first after `start`.
-    pub fn place(&self, start: Time, found: Time, count: f64) -> Option<Point> {
-        let Self::Tests(marks) = self else { return Some(Point::at(days_between(start, found), count)) };
+    /// before it, or else the first after `start`, or zero while there has been none.
+    pub fn place(&self, start: Time, found: Time, count: f64) -> Point {
+        let Self::Tests(marks) = self else { return Point::at(days_between(start, found), count) };
         let first = marks.partition_point(|mark| mark.0 < start);
-        let run = marks.partition_point(|mark| mark.0 <= found).checked_sub(1)?.max(first);
+        let run = marks.partition_point(|mark| mark.0 <= found).saturating_sub(1).max(first);
         let origin = spent(marks, first);
-        Some(Point { from: spent(marks, run) - origin, to: marks.get(run)?.1 - origin, count })
+        let end = marks.get(run).map_or(origin, |mark| mark.1);
+        Point { from: spent(marks, run) - origin, to: end - origin, count }
     }
 }
 

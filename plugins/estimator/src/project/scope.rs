@@ -37,7 +37,7 @@ impl<'a> History<'a> {
     pub fn new(project: &'a Project<'a>, start: Time, defects: impl Iterator<Item = (Time, f64)>) -> Self {
         let placed = defects
             .filter(|&(found, weight)| found >= start && weight > 0.0)
-            .filter_map(|(found, weight)| Some((found, project.ruler.place(start, found, weight)?)));
+            .map(|(found, weight)| (found, project.ruler.place(start, found, weight)));
         Self { project, start, defects: placed.collect() }
     }
 

@@ -108,6 +108,15 @@ fn a_release_counts_only_what_it_shipped_with() {
 }
 
 #[test]
+fn a_release_with_no_test_run_yet_still_counts_its_defects() {
+    let mut snapshot = tested(&DECAYING);
+    snapshot.releases = vec![Release { tag: "v1".into(), time: day(134.0) }];
+    snapshot.defects.iter_mut().for_each(|defect| defect.releases = vec!["v1".into()]);
+    let release = assess(json!({"axis": "executions"}), &snapshot, 139.9).growth.unwrap().releases.remove(0);
+    assert_eq!((release.defects, release.stability.state), (2.0, StabilityState::InsufficientData));
+}
+
+#[test]
 fn classes_are_weighted_and_unclassified_defects_are_spread() {
     let mut defects = weekly(&DECAYING);
     for (index, defect) in defects.iter_mut().enumerate() {

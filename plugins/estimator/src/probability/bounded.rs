@@ -99,9 +99,7 @@ impl<'a> Trial<'a> {
     fn quantile(&self, share: f64) -> f64 {
         let shape = self.defects.len() as f64 + 0.5;
         match self.per {
-            Per::Demand => {
-                Beta::new(shape, self.effort - shape + 1.0).map_or(1.0, |beta| beta.inverse_cdf(share))
-            }
+            Per::Demand => beta_quantile(shape, self.effort - shape + 1.0, share),
             Per::Hour => Gamma::new(shape, 1.0).map_or(shape, |gamma| gamma.inverse_cdf(share)) / self.effort,
         }
     }
@@ -133,4 +131,15 @@ impl<'a> Trial<'a> {
         let defects = counted(self.defects.len() as f64, "defect");
         format!("{defects} ({} linked to a failing test) against {effort} {span}", self.found_by_tests())
     }
+}
+
+/// By bisection, since statrs's own inverse loses small quantiles and can loop for ever on them.
+fn beta_quantile(a: f64, b: f64, share: f64) -> f64 {
+    let Ok(beta) = Beta::new(a, b) else { return 1.0 };
+    let (mut ln_low, mut ln_high) = (-100.0_f64, 0.0);
+    while ln_high - ln_low > 1e-10 {
+        let middle = (ln_low + ln_high) / 2.0;
+        if beta.cdf(middle.exp()) < share { ln_low = middle } else { ln_high = middle }
+    }
+    f64::exp(ln_high)
 }

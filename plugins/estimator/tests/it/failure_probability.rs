@@ -50,6 +50,21 @@ fn the_interval_is_jeffreys() {
 }
 
 #[test]
+fn the_interval_holds_for_millions_of_tests() {
+    // With so many demands the beta is a gamma, whose quantiles are half those of chi-square.
+    for tests in [500_000, 5_000_000, 100_000_000] {
+        for (defects, low, high) in
+            [(0, 0.0, 3.841_459), (1, 0.351_846, 7.814_728), (5, 4.574_813, 19.675_14)]
+        {
+            let found = vec![defect(1.0, Class::Algorithm); defects];
+            let interval = figure(json!({}), found, campaign(30.0, tests)).interval.unwrap();
+            assert_near(interval.low, low / 2.0 / tests as f64, 1e-3);
+            assert_near(interval.high, high / 2.0 / tests as f64, 1e-3);
+        }
+    }
+}
+
+#[test]
 fn no_defects_give_the_upper_bound() {
     let figure = figure(json!({}), Vec::new(), campaign(30.0, 350));
     assert!(figure.upper_bound && figure.reason.contains("`process`"));

@@ -12,18 +12,22 @@ pub fn jelinski_moranda(series: &Series, remaining: f64) -> Candidate {
     let (n, effort) = (series.failures, series.effort);
     let exposure = remaining * effort + series.points.iter().map(|point| point.count * point.to).sum::<f64>();
     let phi = n / exposure;
-    let ln_product = if remaining < 10.0 * n {
-        ln_gamma(remaining + n + 1.0) - ln_gamma(remaining + 1.0)
-    } else {
-        // The difference of two huge values would be mostly rounding.
-        (1..=n as usize).map(|i| (remaining + i as f64).ln()).sum()
-    };
     let shape = Shape::LogLinear { slope: -phi * effort };
     Candidate {
-        log_likelihood: n * phi.ln() + ln_product - n,
+        log_likelihood: n * phi.ln() + ln_rising(remaining + 1.0, n) - n,
         curve: Curve::starting_at(shape, effort, phi * (n + remaining)),
         sequel: Some(Curve::starting_at(shape, effort, phi * remaining)),
     }
+}
+
+/// The logarithm of x·(x + 1)·…·(x + n − 1).
+fn ln_rising(x: f64, n: f64) -> f64 {
+    if x < (10.0 * n).max(100.0) {
+        return ln_gamma(x + n) - ln_gamma(x);
+    }
+    // That difference of huge values would be mostly rounding, so it is taken within Stirling's series.
+    let correction = |x: f64| 1.0 / (12.0 * x) - 1.0 / (360.0 * x.powi(3));
+    (x - 0.5) * (n / x).ln_1p() + n * (x + n).ln() - n + correction(x + n) - correction(x)
 }
 
 /// The rate before failure i is D·k^(i − 1). The coordinate sets the fall over all the failures.

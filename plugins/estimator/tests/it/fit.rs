@@ -144,6 +144,17 @@ fn one_failure_and_ties_get_an_answer() {
 }
 
 #[test]
+fn huge_counts_on_single_days_give_the_totals_of_small_ones() {
+    let total = |times: u64| {
+        let days = [("01", 2), ("02", 3), ("05", 8), ("06", 7), ("14", 9)];
+        let rows = days.map(|(day, count)| format!("2026-03-{day},{}", count * times));
+        let report = json_of(&table("date,failures", rows), json!({}));
+        model(&report, "jelinski_moranda")["predicted_total"].as_f64().unwrap() / times as f64
+    };
+    assert_near(total(10_000_000), total(1000), 0.01);
+}
+
+#[test]
 fn bad_tables_are_refused_with_the_place() {
     let cases = [
         ("time_between_failures\n", "no failures"),

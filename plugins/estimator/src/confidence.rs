@@ -1,6 +1,6 @@
 //! How far to believe the assessment, from test evidence and stability.
 
-use orcas_sdk::assessment::estimate::StabilityState;
+use orcas_sdk::assessment::estimate::{Stability, StabilityState};
 use orcas_sdk::assessment::evidence::{Confidence, ConfidenceLevel, Evidence};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -70,10 +70,10 @@ impl Rules {
 }
 
 /// The reasons are what stands in the way of the next level, or for high confidence, what earned it.
-pub fn judge(rules: &Rules, evidence: Option<&Evidence>, state: StabilityState) -> Confidence {
+pub fn judge(rules: &Rules, evidence: Option<&Evidence>, stability: &Stability) -> Confidence {
     let scores = evidence.map_or([None; 3], |found| [found.requirements, found.triggers, found.structural]);
     for (needs, level) in rules.needs().iter().zip([ConfidenceLevel::Low, ConfidenceLevel::Medium]) {
-        let reasons = shortfalls(needs, scores, state);
+        let reasons = shortfalls(needs, scores, stability);
         if !reasons.is_empty() {
             return Confidence { level, reasons };
         }
@@ -84,11 +84,11 @@ pub fn judge(rules: &Rules, evidence: Option<&Evidence>, state: StabilityState) 
     });
     Confidence {
         level: ConfidenceLevel::High,
-        reasons: met.chain([format!("{}.", describe(state))]).collect(),
+        reasons: met.chain([format!("{}.", describe(stability))]).collect(),
     }
 }
 
-fn shortfalls(needs: &Needs, scores: [Option<f64>; 3], state: StabilityState) -> Vec<String> {
+fn shortfalls(needs: &Needs, scores: [Option<f64>; 3], stability: &Stability) -> Vec<String> {
     let level = needs.level;
     let mut reasons = Vec::new();
     for (((_, name, source), least), score) in MEASURES.iter().zip(needs.least).zip(scores) {
@@ -102,14 +102,16 @@ fn shortfalls(needs: &Needs, scores: [Option<f64>; 3], state: StabilityState) ->
             _ => {}
         }
     }
-    if needs.stable && state != StabilityState::Stable {
-        reasons.push(format!("{}; {level} confidence needs a stable curve.", describe(state)));
+    let is_stable = stability.state == StabilityState::Stable && stability.idle_since.is_none();
+    if needs.stable && !is_stable {
+        reasons.push(format!("{}; {level} confidence needs a stable curve.", describe(stability)));
     }
     reasons
 }
 
-fn describe(state: StabilityState) -> &'static str {
-    match state {
+fn describe(stability: &Stability) -> &'static str {
+    match stability.state {
+        _ if stability.idle_since.is_some() => "The project is idle, which only looks like growth",
         StabilityState::Stable => "The growth curve is stable",
         StabilityState::Unstable => "The growth curve is unstable",
         StabilityState::NoGrowth => "The defects show no reliability growth",

@@ -12,7 +12,6 @@ use std::path::Path;
 
 use anyhow::ensure;
 use orcas_sdk::assessment::Assessment;
-use orcas_sdk::assessment::estimate::StabilityState;
 use orcas_sdk::evidence::Snapshot;
 use orcas_sdk::protocol::{Abilities, Output};
 use orcas_sdk::{Context, Result, Stage};
@@ -54,9 +53,7 @@ impl Stage for Estimator {
         assessment.failure_probability =
             Some(self.quantifier.quantify(&project, &stability, &growth, context));
         let evidence = assessment.evidence.as_ref();
-        // Idle time only looks like growth.
-        let state = stability.idle_since.map_or(stability.state, |_| StabilityState::NoGrowth);
-        assessment.confidence = Some(confidence::judge(&self.settings.confidence, evidence, state));
+        assessment.confidence = Some(confidence::judge(&self.settings.confidence, evidence, &stability));
         (assessment.stability, assessment.growth) = (Some(stability), Some(growth));
         Ok(())
     }

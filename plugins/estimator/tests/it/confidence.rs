@@ -1,8 +1,10 @@
 //! The confidence verdict.
 
 use orcas_sdk::assessment::Assessment;
+use orcas_sdk::assessment::estimate::StabilityState;
 use orcas_sdk::assessment::evidence::ConfidenceLevel::{High, Low, Medium};
 use orcas_sdk::assessment::evidence::{Confidence, Evidence};
+use orcas_sdk::evidence::{Snapshot, Source};
 use orcas_sdk::{Context, Stage};
 use serde_json::{Value, json};
 
@@ -34,6 +36,23 @@ fn the_case_study_is_medium_and_says_what_high_needs() {
 fn high_needs_a_stable_curve() {
     assert_eq!(judge(json!({}), [Some(0.9); 3], &DECAYING).level, High);
     assert_eq!(judge(json!({}), [Some(1.0); 3], &[5; 20]).level, Medium);
+}
+
+#[test]
+fn an_idle_project_is_told_that_it_is_idle() {
+    let evidence = Evidence {
+        requirements: Some(1.0),
+        triggers: Some(1.0),
+        structural: Some(1.0),
+        ..Evidence::default()
+    };
+    let mut assessment = Assessment { evidence: Some(evidence), ..Assessment::default() };
+    let sources = vec![Source { latest: Some(day(140.0)), ..Source::default() }];
+    let snapshot = Snapshot { sources, ..project(weekly(&DECAYING)) };
+    stage(json!({})).unwrap().assess(&snapshot, &mut assessment, &mut Context::at(day(200.0))).unwrap();
+    let confidence = assessment.confidence.unwrap();
+    assert_eq!((assessment.stability.unwrap().state, confidence.level), (StabilityState::Stable, Medium));
+    assert!(confidence.reasons[0].starts_with("The project is idle"), "{:?}", confidence.reasons);
 }
 
 #[test]

@@ -149,7 +149,8 @@ impl Reader<'_, '_, '_> {
                 "line {line}: the header counts {stated} tests, but {tests} are listed and count"
             );
             self.reading.warn("header", text);
-        } else if failures > 0 && failed == 0 {
+        }
+        if failures > 0 && failed == 0 {
             let text =
                 format_args!("line {line}: the header counts {failures} failures, but no test shows one");
             self.reading.warn("failures", text);

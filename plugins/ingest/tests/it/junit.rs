@@ -106,6 +106,14 @@ fn elements_are_counted_and_a_header_that_differs_is_named() {
 }
 
 #[test]
+fn a_failure_that_only_the_header_counts_is_a_doubt() {
+    for header in ["tests='1' failures='1'", "tests='2' failures='1'", "tests='2' errors='1'"] {
+        let doubts = suite(header, "<testcase name='a'/>").report.doubts;
+        assert!(doubts.iter().any(|doubt| doubt.contains("no test shows one")), "{header}");
+    }
+}
+
+#[test]
 fn flaky_failures_and_errors_are_failed_attempts_of_one_pass() {
     let read = suite("", "<testcase name='a'><flakyFailure/><flakyError/></testcase>");
     assert_eq!((read.counts(), read.tests[0].failed_attempts), ([1, 1, 0, 0], 2));

@@ -184,7 +184,9 @@ fn case(point: &regex::Captures, position: u64) -> TestCase {
     let mut case =
         TestCase { outcome: if ok { Outcome::Passed } else { Outcome::Failed }, ..TestCase::default() };
     let mut name = point.get(3).map_or("", |rest| rest.as_str());
-    if let Some(directive) = DIRECTIVE.captures(name) {
+    // A `#` inside a word, as in `Stream#skip`, may be part of the name, so it excuses no failure.
+    let is_believed = |found: &regex::Captures| ok || found[0].starts_with(['#', ' ', '\t']);
+    if let Some(directive) = DIRECTIVE.captures(name).filter(is_believed) {
         let kind = directive[2].to_lowercase();
         if kind == "time=" {
             let value = directive[1].split('=').nth(1).and_then(|time| time.trim_end().strip_suffix("ms"));

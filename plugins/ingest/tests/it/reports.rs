@@ -109,6 +109,13 @@ fn tap_todo_is_no_pass_and_a_long_message_gives_its_first_line() {
 }
 
 #[test]
+fn a_method_named_in_a_tap_description_excuses_no_failure() {
+    let read =
+        read("1..4\nnot ok 1 - Stream#skip drops items\nnot ok 2 - a #TODO\nnot ok 3 # skip\nok 4 b# skip\n");
+    assert_eq!((read.counts(), &*read.tests[0].name), ([4, 0, 1, 3], "Stream#skip drops items"));
+}
+
+#[test]
 fn unity_reads_colours_and_output_between_a_name_and_its_result() {
     let read = read(
         "TEST(Flow, starts)priming\n PASS\nt.c:3:test_b:\x1b[41mFAIL\x1b[0m: no\n2 Tests 1 Failures 0 Ignored\n",

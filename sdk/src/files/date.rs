@@ -81,7 +81,7 @@ fn read(text: &str, order: DateOrder) -> Option<Time> {
         rest.split_at(rest.find(|c| !matches!(c, '0'..='9' | ':' | '.' | ',')).unwrap_or(rest.len()));
     let mut clock = clock_time(clock)?;
     let mut date = date.to_owned();
-    let mut offset = TimeDelta::zero();
+    let (mut offset, mut is_numeric) = (TimeDelta::zero(), false);
     for word in suffix.replace('+', " +").replace('-', " -").replace('.', "").split_whitespace() {
         let afternoon = clock >= NaiveTime::from_hms_opt(12, 0, 0)?;
         match word {
@@ -90,7 +90,9 @@ fn read(text: &str, order: DateOrder) -> Option<Time> {
             // As in `Wed Mar 4 10:00:00 2026`.
             _ if word.starts_with(|c: char| c.is_ascii_digit()) => date.extend([" ", word]),
             _ if word.starts_with('(') => break,
-            _ => offset = zone(word)?,
+            // As in `+0800 CST`. A name can stand for several zones, so the number is believed.
+            _ if is_numeric && word.len() <= 5 && word.bytes().all(|byte| byte.is_ascii_alphabetic()) => {}
+            _ => (offset, is_numeric) = (zone(word)?, word.starts_with(['+', '-'])),
         }
     }
     Some(day(&date, order)?.and_time(clock).and_utc() - offset)

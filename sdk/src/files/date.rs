@@ -51,6 +51,11 @@ pub(super) fn proven_order(text: &str) -> Option<DateOrder> {
     }
 }
 
+/// Whether it may be a version, such as 1.13.20, as well as a date.
+pub(super) fn is_like_version(text: &str) -> bool {
+    text.split('.').all(|part| part.len() <= 2 && part.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
 fn not_a_date(text: &str) -> crate::Error {
     anyhow!("`{text}` is not a date; write it as 2026-03-04 or 2026-03-04 15:30")
 }

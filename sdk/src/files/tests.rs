@@ -131,6 +131,14 @@ fn an_ambiguous_date_is_settled_by_its_column_or_the_setting() {
 }
 
 #[test]
+fn a_version_number_does_not_settle_the_order_of_dates() {
+    let first = |text| table(text).dates(0, None).map(|dates| dates[0].unwrap().format("%F").to_string());
+    assert_eq!(first("found,version\n03.04.2026,1.13.20\n").unwrap(), "2026-04-03");
+    assert!(first("found,version\n03/04/2026,14.2.10\n").is_err());
+    assert_eq!(first("found,fixed\n03/04/2026,3/25/26\n").unwrap(), "2026-03-04");
+}
+
+#[test]
 fn an_ambiguous_number_is_settled_by_its_neighbours() {
     let first = |text| table(text).numbers(1).map(|numbers| numbers[0].unwrap());
     assert_eq!(first("a,b\n1,\"1,234\"\n2,0.5\n").unwrap(), 1234.0);

@@ -4,7 +4,7 @@ use anyhow::{Context as _, anyhow, bail};
 use chrono::DateTime;
 
 use super::Table;
-use crate::files::date::proven_order;
+use crate::files::date::{is_like_version, proven_order};
 use crate::files::number::{decimal_mark, lone_mark, parse_with};
 use crate::files::{DateOrder, parse_date, parse_number};
 use crate::{Result, Time};
@@ -16,7 +16,7 @@ impl Table {
     /// A number for each row, or `None` for an empty cell. `1,234` is read as the other numbers
     /// of the table show, and is an error if they do not.
     pub fn numbers(&self, column: usize) -> Result<Vec<Option<f64>>> {
-        let mark = self.proven(column, decimal_mark);
+        let mark = self.proven(column, decimal_mark, |_| true);
         self.values(column, |cell| {
             let unreadable = || anyhow!("`{cell}` is not a number; write it as 1234.5");
             let Some(lone) = lone_mark(cell).filter(|_| decimal_mark(cell).is_none()) else {
@@ -42,7 +42,7 @@ impl Table {
 
     /// The order that the dates of a column, or else of the table, prove.
     pub fn date_order(&self, column: usize) -> Option<DateOrder> {
-        self.proven(column, proven_order)
+        self.proven(column, proven_order, |cell| !is_like_version(cell))
     }
 
     /// One cell as [`Table::dates`] reads it.
@@ -64,12 +64,17 @@ impl Table {
         self.rows.iter().map(value).collect()
     }
 
-    /// What the column's cells agree on, or the table's if those say nothing.
-    fn proven<T: PartialEq>(&self, column: usize, proof: impl Fn(&str) -> Option<T>) -> Option<T> {
+    /// What the column's cells agree on, or if those say nothing, the table's that are `comparable`.
+    fn proven<T: PartialEq>(
+        &self,
+        column: usize,
+        proof: impl Fn(&str) -> Option<T>,
+        comparable: impl Fn(&str) -> bool,
+    ) -> Option<T> {
         let mut proofs: Vec<T> = self.rows.iter().filter_map(|row| proof(row.get(column))).collect();
         if proofs.is_empty() {
             let cells = self.rows.iter().take(1000).flat_map(|row| &row.cells);
-            proofs = cells.filter_map(|cell| proof(cell)).collect();
+            proofs = cells.filter(|cell| comparable(cell)).filter_map(|cell| proof(cell)).collect();
         }
         proofs.pop().filter(|last| proofs.iter().all(|other| other == last))
     }

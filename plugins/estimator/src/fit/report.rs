@@ -9,8 +9,8 @@ use serde::Serialize;
 use super::{Arguments, Data};
 use crate::growth::forecast::{self, Method};
 use crate::growth::goodness::{self, Goodness};
-use crate::growth::stability::{self, DEFAULT_THRESHOLD, Estimate, TREND};
-use crate::growth::{Bounds, Fit, Fitter, Layout, Model, Outcome, Series, Z95};
+use crate::growth::stability::{self, DEFAULT_THRESHOLD, Estimate};
+use crate::growth::{Bounds, Direction, Fit, Fitter, Layout, Model, Outcome, Series, Z95};
 use crate::words;
 
 /// Failure times are cut into this many periods unless a period is given or implied.
@@ -41,8 +41,7 @@ pub struct Report {
 #[derive(Serialize)]
 pub struct Trend {
     pub laplace: Option<f64>,
-    /// `falling`, `rising` or `none`.
-    pub direction: &'static str,
+    pub direction: Direction,
 }
 
 #[derive(Serialize)]
@@ -111,8 +110,10 @@ impl Report {
         let series = &data.series;
         let fitter = Fitter::new(series);
         let model = chosen.unwrap_or_default();
-        let applies = |model: &Model| series.layout == Layout::Times || !model.is_per_failure();
-        ensure!(applies(&model), "the {model} model needs failure times, and this table has counts");
+        ensure!(
+            model.applies_to(series.layout),
+            "the {model} model needs failure times, and this table has counts"
+        );
         let fit =
             fitter.fit(model).with_context(|| format!("it has too few failures for the {model} model"))?;
         let horizon = arguments.horizon.unwrap_or(series.effort / 5.0);
@@ -128,6 +129,7 @@ impl Report {
         );
         let ahead = forecast::ahead(&fitter, chosen.map_or(Method::Blend, Method::Model), horizon, 1).pop();
         let widening = goodness::widening(series, &fit);
+        let laplace = series.laplace();
         let mut warnings = data.warnings.clone();
         if horizon > series.effort {
             warnings.push(
@@ -139,10 +141,12 @@ impl Report {
             effort: series.effort,
             layout: series.layout,
             unit: data.dated.then_some("day"),
-            trend: Trend::new(series.laplace()),
+            trend: Trend { laplace, direction: Direction::of(laplace) },
             not_fitted: Model::ALL
                 .into_iter()
-                .filter(|model| applies(model) && models.iter().all(|fitted| fitted.name != *model))
+                .filter(|model| {
+                    model.applies_to(series.layout) && models.iter().all(|fitted| fitted.name != *model)
+                })
                 .collect(),
             models,
             stability,
@@ -172,17 +176,6 @@ impl Report {
     /// The fit of the stability rule's model.
     pub fn reference(&self) -> Option<&Fitted> {
         self.models.iter().find(|fitted| fitted.name == self.verdict.model)
-    }
-}
-
-impl Trend {
-    fn new(laplace: Option<f64>) -> Self {
-        let direction = match laplace {
-            Some(laplace) if laplace < -TREND => "falling",
-            Some(laplace) if laplace > TREND => "rising",
-            _ => "none",
-        };
-        Self { laplace, direction }
     }
 }
 

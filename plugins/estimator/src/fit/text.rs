@@ -4,7 +4,7 @@ use orcas_sdk::assessment::estimate::StabilityState;
 
 use super::report::{Fitted, Report};
 use crate::growth::stability::DRIFT_PERIODS;
-use crate::growth::{Layout, Outcome};
+use crate::growth::{Direction, Layout, Outcome};
 use crate::words::{counted, number, percent, range};
 
 /// Models within this of the best AIC explain the data about as well.
@@ -77,9 +77,9 @@ fn note(fitted: &Fitted) -> String {
 fn trend(report: &Report) -> String {
     let Some(laplace) = report.trend.laplace else { return "One interval cannot show a trend.".into() };
     let finding = match report.trend.direction {
-        "falling" => "Failures are coming more slowly",
-        "rising" => "Failures are coming faster",
-        _ => "No clear change in the failure rate",
+        Direction::Falling => "Failures are coming more slowly",
+        Direction::Rising => "Failures are coming faster",
+        Direction::Unclear => "No clear change in the failure rate",
     };
     format!("{finding} (Laplace statistic {laplace:.2}).")
 }

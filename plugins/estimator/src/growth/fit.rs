@@ -9,7 +9,7 @@ use super::likelihood::Likelihood;
 use super::model::{Limit, Model, coordinate_of, from_limit};
 use super::per_failure::{geometric, jelinski_moranda};
 use super::search::{Peak, Place, climb, root};
-use super::series::{Layout, Series};
+use super::series::Series;
 use super::shape::Shape;
 
 /// A limit is the answer unless the model's own best beats its log-likelihood by this much.
@@ -56,8 +56,7 @@ impl<'a> Fitter<'a> {
     /// `None` where the series cannot settle the model's parameters.
     pub fn fit(&self, model: Model) -> Option<Fit> {
         let needed = if model == Model::Exponential { 1 } else { model.parameters() };
-        let applies = !model.is_per_failure() || self.series().layout == Layout::Times;
-        if !applies || self.series().occupied() < needed {
+        if !model.applies_to(self.series().layout) || self.series().occupied() < needed {
             return None;
         }
         let (place, best) = self.own_best(model);

@@ -16,4 +16,4 @@ pub mod stability;
 pub use fit::{Fit, Fitter, Outcome};
 pub use model::Model;
 pub use profile::{Bounds, Z90, Z95};
-pub use series::{Layout, Point, Series};
+pub use series::{Direction, Layout, Point, Series};

@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::search::Place;
+use super::series::Layout;
 use super::shape::{Shape, Standard};
 
 /// A reliability growth model.
@@ -97,6 +98,10 @@ impl Model {
     /// Its rate changes at each failure, so it needs failure times and its AIC is not comparable.
     pub fn is_per_failure(self) -> bool {
         matches!(self, Self::JelinskiMoranda | Self::Geometric)
+    }
+
+    pub fn applies_to(self, layout: Layout) -> bool {
+        layout == Layout::Times || !self.is_per_failure()
     }
 
     pub fn can_have_total(self) -> bool {

@@ -11,6 +11,27 @@ pub enum Layout {
     Counts,
 }
 
+/// The way that the failure rate is going, by the Laplace test at the 5% level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Direction {
+    Falling,
+    Rising,
+    #[serde(rename = "none")]
+    Unclear,
+}
+
+impl Direction {
+    pub fn of(laplace: Option<f64>) -> Self {
+        const CRITICAL: f64 = 1.96;
+        match laplace {
+            Some(laplace) if laplace < -CRITICAL => Self::Falling,
+            Some(laplace) if laplace > CRITICAL => Self::Rising,
+            _ => Self::Unclear,
+        }
+    }
+}
+
 /// Failures in an interval, or at an instant where `from` equals `to`. A count may be a weight.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {

@@ -2,7 +2,7 @@
 
 use orcas_sdk::assessment::estimate::StabilityState;
 
-use super::{Fit, Series};
+use super::{Direction, Fit, Series};
 use crate::words;
 
 pub const DEFAULT_THRESHOLD: f64 = 0.1;
@@ -11,8 +11,6 @@ pub const FEWEST_DEFECTS: f64 = 10.0;
 pub const COMPARISONS: usize = 3;
 /// The periods over which drift is measured.
 pub const DRIFT_PERIODS: usize = 5;
-/// A Laplace statistic beyond this, on either side, is a trend.
-pub const TREND: f64 = 1.96;
 
 /// The estimate at the end of one period.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,7 +26,7 @@ impl Estimate {
     }
 
     pub fn shows_growth(&self) -> bool {
-        self.total.is_some() && self.laplace.is_some_and(|laplace| laplace < -TREND)
+        self.total.is_some() && Direction::of(self.laplace) == Direction::Falling
     }
 
     /// The signed change of the total since an earlier estimate.
@@ -71,12 +69,10 @@ pub fn judge(estimates: &[Estimate], threshold: f64, period: &str) -> Verdict {
 }
 
 fn lack_of_growth(now: &Estimate) -> &'static str {
-    match now.laplace {
-        Some(laplace) if laplace > TREND => "Defects are found faster than they were early on",
-        Some(laplace) if laplace < -TREND => {
-            "Defects are found more slowly, but the model sees no end to them"
-        }
-        _ => "The rate of finding defects is not clearly falling",
+    match Direction::of(now.laplace) {
+        Direction::Rising => "Defects are found faster than they were early on",
+        Direction::Falling => "Defects are found more slowly, but the model sees no end to them",
+        Direction::Unclear => "The rate of finding defects is not clearly falling",
     }
 }
 

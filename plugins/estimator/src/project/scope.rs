@@ -8,8 +8,8 @@ use orcas_sdk::assessment::estimate::{
 use super::Project;
 use super::ruler::{days_before, days_between};
 use crate::growth::forecast::{self, Method};
-use crate::growth::stability::{self, DRIFT_PERIODS, Estimate, FEWEST_DEFECTS, TREND};
-use crate::growth::{Fit, Fitter, Layout, Model, Point, Series, goodness};
+use crate::growth::stability::{self, DRIFT_PERIODS, Estimate, FEWEST_DEFECTS};
+use crate::growth::{Direction, Fit, Fitter, Layout, Model, Point, Series, goodness};
 use crate::words;
 
 /// The stretch over which a weekly rate is averaged.
@@ -197,7 +197,7 @@ impl<'a> History<'a> {
             low: ahead.low,
             high: ahead.high,
         };
-        let is_falling = fitter.series().laplace().is_some_and(|laplace| laplace < -TREND);
+        let is_falling = Direction::of(fitter.series().laplace()) == Direction::Falling;
         let blend = if is_falling { Method::Blend } else { Method::Steady };
         forecast::ahead(fitter, settings.model.map_or(blend, Method::Model), effort, count)
             .into_iter()

@@ -5,7 +5,7 @@ use chrono::{Datelike, NaiveTime};
 use orcas_sdk::Time;
 use orcas_sdk::files::{DateOrder, Table, parse_date, parse_number};
 
-use super::{Arguments, Data, table};
+use super::{Arguments, Data, columns};
 use crate::growth::{Layout, Point};
 use crate::project::days_between;
 
@@ -41,7 +41,8 @@ pub fn read(table: &Table, arguments: &Arguments) -> Result<Option<Data>> {
         named.is_some() || dated.len() == 1,
         "it has several columns of dates; name the one to use `found`"
     );
-    let counts = table::count_column(&table.header).map(|counts| table::counts(table, counts)).transpose()?;
+    let counts =
+        columns::count_column(&table.header).map(|counts| columns::counts(table, counts)).transpose()?;
     let mut rows: Vec<_> = dates(table, column, arguments)?
         .into_iter()
         .enumerate()
@@ -49,22 +50,19 @@ pub fn read(table: &Table, arguments: &Arguments) -> Result<Option<Data>> {
         .collect();
     rows.sort_by_key(|row| row.0);
     let days: Vec<_> = rows.iter().map(|row| days_between(rows[0].0, row.0)).collect();
+    let last_day = days[days.len() - 1];
     let (layout, points, end) = match spacing(&days).filter(|_| counts.is_some()) {
         Some(step) => {
-            let ends = days.iter().skip(1).copied().chain([days[days.len() - 1] + step]);
+            let ends = days.iter().skip(1).copied().chain([last_day + step]);
             let points =
                 days.iter().zip(ends).zip(&rows).map(|((&from, to), row)| Point { from, to, count: row.1 });
-            (Layout::Counts, points.collect(), days[days.len() - 1] + step)
+            (Layout::Counts, points.collect(), last_day + step)
         }
         None => {
             // A bare date stands for its whole day, so its failures are put at noon.
             let half_day = if rows.iter().all(|row| row.0.time() == NaiveTime::MIN) { 0.5 } else { 0.0 };
             let points = days.iter().zip(&rows).map(|(day, row)| Point::at(day + half_day, row.1));
-            (
-                Layout::Times,
-                points.filter(|point| point.count > 0.0).collect(),
-                days[days.len() - 1] + 2.0 * half_day,
-            )
+            (Layout::Times, points.filter(|point| point.count > 0.0).collect(), last_day + 2.0 * half_day)
         }
     };
     Ok(Some(Data {

@@ -1,5 +1,6 @@
 //! The `fit` command: every model on a table of failures.
 
+mod columns;
 mod dates;
 mod plot;
 mod report;

@@ -3,7 +3,8 @@
 use anyhow::{Result, anyhow, bail, ensure};
 use orcas_sdk::files::{Header, Row, Table};
 
-use super::{Arguments, Data, LARGEST, dates};
+use super::columns::{COUNTS, Column, OWN_COUNTS, count_column, counts, find, running_totals, values};
+use super::{Arguments, Data, dates};
 use crate::growth::{Layout, Point};
 
 const GAPS: &[&str] = &["time between failures", "IF", "interfailure time", "interfailure times", "TBF"];
@@ -21,45 +22,15 @@ const ENDS: &[&str] = &[
     "period",
     "interval",
 ];
-/// Headings that leave no doubt that the counts are not running totals.
-const OWN_COUNTS: &[&str] = &["FC", "failure count"];
-const COUNTS: &[&str] = &["failures", "defects", "faults", "bugs", "count"];
-const RUNNING_COUNTS: &[&str] = &["CFC", "cumulative failures", "cumulative defects", "cumulative faults"];
 
 const LAYOUTS: &str = "its columns are not recognised; use `time_between_failures`, or `failure_time`, or \
                        `interval_length` and `failures`, or `T` and `FC`, or a column of dates";
 
-/// A column, and whether its values are running totals.
-#[derive(Clone, Copy)]
-pub struct Column {
-    pub index: usize,
-    running: bool,
-}
-
-fn find(header: &Header, each: &[&[&str]], running: &[&[&str]]) -> Option<Column> {
-    let column =
-        |names: &[&[&str]], running| Some(Column { index: named(header, &names.concat())?, running });
-    column(each, false).or_else(|| column(running, true))
-}
-
-/// A heading may end with its unit, as in `Failure time (h)`.
-fn named(header: &Header, names: &[&str]) -> Option<usize> {
-    let letters = |text: &str| text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
-    let before_unit = |heading: &String| heading.split_once(['(', '[']).map(|(name, _)| letters(name));
-    let with_unit =
-        |name: &&str| header.names().iter().position(|heading| before_unit(heading) == Some(letters(name)));
-    header.column(names).or_else(|| names.iter().find_map(with_unit))
-}
-
-pub fn count_column(header: &Header) -> Option<Column> {
-    find(header, &[OWN_COUNTS, COUNTS], &[RUNNING_COUNTS])
-}
-
 pub fn read(mut table: Table, arguments: &Arguments) -> Result<Data> {
     ensure!(!table.cut_off, "it ends inside a quoted cell; save it again");
     let is_known = |header: &Header| {
-        find(header, &[GAPS], &[TIMES]).is_some()
-            || (find(header, &[LENGTHS], &[ENDS]).is_some() && count_column(header).is_some())
+        find(header, GAPS, TIMES).is_some()
+            || (find(header, LENGTHS, ENDS).is_some() && count_column(header).is_some())
             || !side_by_side(header).is_empty()
     };
     let numbers: Vec<_> = table.rows.iter().map(|row| row.number).collect();
@@ -73,9 +44,9 @@ pub fn read(mut table: Table, arguments: &Arguments) -> Result<Data> {
     let header = table.header.clone();
     let groups = side_by_side(&header);
     ensure!(arguments.series.is_none() || !groups.is_empty(), "it has only one series; leave out --series");
-    let counted = find(&header, &[LENGTHS], &[ENDS]).zip(count_column(&header));
+    let counted = find(&header, LENGTHS, ENDS).zip(count_column(&header));
     let counted = counted.filter(|(effort, _)| !dates::holds_dates(&table, effort.index));
-    let timed = find(&header, &[GAPS], &[TIMES]).filter(|times| !dates::holds_dates(&table, times.index));
+    let timed = find(&header, GAPS, TIMES).filter(|times| !dates::holds_dates(&table, times.index));
     let (layout, points) = if let Some(times) = timed {
         failure_times(&table, times, &mut warnings)?
     } else if !groups.is_empty() {
@@ -154,7 +125,9 @@ fn intervals(
     // SFRAT also lists failure times this way, one failure to a row.
     if effort.running && counts.iter().all(|&count| count == 1.0) {
         let ends = values(table, effort)?;
-        if ends.iter().zip(1..).any(|(end, row)| (end - ends[0] * f64::from(row)).abs() > end * 1e-9) {
+        let is_uneven =
+            ends.iter().zip(1..).any(|(end, row)| (end - ends[0] * f64::from(row)).abs() > end * 1e-9);
+        if is_uneven {
             return failure_times(table, effort, warnings);
         }
     }
@@ -185,58 +158,13 @@ fn doubts(header: &Header, effort: Column, count: Column, points: &[Point]) -> V
         doubts.push(format!("`{name}` never falls; if it is a running total, name it `cumulative_failures`"));
     }
     if effort.running && points.len() >= 2 && points[0].to > 10.0 * (points[1].to - points[1].from) {
-        let name = heading(effort);
-        doubts.push(format!("the first interval runs from 0 to {}; if it should not, count `{name}` from the start of testing", points[0].to));
+        let (name, end) = (heading(effort), points[0].to);
+        doubts.push(format!(
+            "the first interval runs from 0 to {end}; if it should not, count `{name}` from the start of testing"
+        ));
     }
     if ["E", "F", "C"].iter().all(|name| header.column(&[name]).is_some()) {
         doubts.push("the covariates E, F and C are not used; effort is the column `T`".into());
     }
     doubts
-}
-
-/// The failures of each row alone.
-pub fn counts(table: &Table, column: Column) -> Result<Vec<f64>> {
-    let mut before = 0.0;
-    let own = |(total, row): (f64, _)| {
-        let count = total - std::mem::replace(&mut before, total);
-        let is_count = count.fract() == 0.0 && total <= 1e12;
-        ensure!(
-            is_count,
-            "{}: a count of failures must be a whole number up to 1e12",
-            table.place(row, column.index)
-        );
-        Ok(count)
-    };
-    running_totals(table, column)?.into_iter().zip(&table.rows).map(own).collect()
-}
-
-fn running_totals(table: &Table, column: Column) -> Result<Vec<f64>> {
-    let mut total = 0.0;
-    let add = |(value, row): (f64, _)| {
-        ensure!(
-            !column.running || value >= total,
-            "{}: {value} is below the {total} before it, but this column is a running total; check the order",
-            table.place(row, column.index)
-        );
-        total = if column.running { value } else { total + value };
-        Ok(total)
-    };
-    values(table, column)?.into_iter().zip(&table.rows).map(add).collect()
-}
-
-fn values(table: &Table, column: Column) -> Result<Vec<f64>> {
-    let checked = |(value, row): (Option<f64>, _)| {
-        let place = || table.place(row, column.index);
-        let value = value
-            .ok_or_else(|| anyhow!("{}: the value is missing; fill it in or delete the row", place()))?;
-        ensure!(
-            value >= 0.0,
-            "{}: {value} is negative; correct it, or give a failure-free end as --tail",
-            place()
-        );
-        let is_sane = value == 0.0 || (1.0 / LARGEST..=LARGEST).contains(&value);
-        ensure!(is_sane, "{}: {value:e} is out of range; use another unit", place());
-        Ok(value)
-    };
-    table.numbers(column.index)?.into_iter().zip(&table.rows).map(checked).collect()
 }

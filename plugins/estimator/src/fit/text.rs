@@ -10,7 +10,7 @@ use crate::words::{counted, number, percent, range};
 /// Models within this of the best AIC explain the data about as well.
 const AS_GOOD: f64 = 2.0;
 const WIDTH: usize = 100;
-const LABEL: usize = 11;
+const LABEL: usize = 10;
 
 pub fn render(title: &str, report: &Report) -> String {
     let layout = if report.layout == Layout::Times { "at known times" } else { "counted in intervals" };
@@ -187,13 +187,15 @@ fn poor_fit(report: &Report, fitted: &Fitted) -> Option<String> {
     })
 }
 
+/// The text wrapped beside its label.
 fn paragraph(label: &str, text: &str) -> String {
-    let mut lines = vec![format!("{label:<0$}", LABEL - 1)];
+    let (mut lines, mut line) = (Vec::new(), format!("{label:<LABEL$}"));
     for word in text.split(' ') {
-        if lines.last().is_some_and(|line| line.len() + 1 + word.len() > WIDTH) {
-            lines.push(" ".repeat(LABEL - 1));
+        if line.len() + 1 + word.len() > WIDTH {
+            lines.push(std::mem::replace(&mut line, " ".repeat(LABEL)));
         }
-        lines.last_mut().into_iter().for_each(|line| *line = format!("{line} {word}"));
+        line.extend([" ", word]);
     }
+    lines.push(line);
     lines.join("\n")
 }

@@ -62,7 +62,7 @@ impl<'a> Fitter<'a> {
         let (place, best) = self.own_best(model);
         let endless = f64::NEG_INFINITY;
         let mut fit = Fit { model, outcome: Outcome::Interior, limit: None, best, place, endless };
-        // The exponential model's own best is exact, so any gain is real.
+        // The exponential model's own best is exact, so any gain is real and no limit may win a tie.
         let margin =
             if model == Model::Exponential && best.curve.shape.has_total() { -1.0 } else { REAL_GAIN };
         let mut to_beat = best.log_likelihood - margin;

@@ -86,6 +86,7 @@ impl Fitter<'_> {
                 let height = |place| {
                     let candidate = self.candidate(fit.model, place);
                     let shift = target - ln_quantity(&candidate);
+                    // What it costs to move the scale from its best value by a factor of e^shift.
                     candidate.log_likelihood - n * (shift.exp_m1() - shift)
                 };
                 let start = if height(place) > height(fit.place) { place } else { fit.place };

@@ -18,8 +18,9 @@ pub const OWN_FIT: f64 = 30.0;
 pub fn figure(project: &Project, growth: &Growth, matrix: &Matrix) -> Option<Figure> {
     let whole = growth.outlook.intensity?;
     let settings = project.settings;
-    let in_executions = growth.axis == Axis::Executions && settings.unit() == Per::Hour;
-    let unit = settings.hours_per_test.filter(|_| in_executions).unwrap_or(1.0);
+    // An intensity is per execution on that axis, whatever unit the figure is wanted in.
+    let needs_hours = growth.axis == Axis::Executions && settings.unit() == Per::Hour;
+    let unit = settings.hours_per_test.filter(|_| needs_hours).unwrap_or(1.0);
     let own = Class::ALL.map(|class| {
         let scope = growth.classes.iter().find(|scope| scope.name == class.name());
         scope.filter(|scope| scope.defects >= OWN_FIT)?.outlook.intensity
@@ -37,7 +38,11 @@ pub fn figure(project: &Project, growth: &Growth, matrix: &Matrix) -> Option<Fig
         // The classes share one history, so their errors are taken to move together.
         let z = dice.normal();
         let rates: ByClass = std::array::from_fn(|class| match own[class] {
-            Some(own) => at(own, z) * counts[class] / (mix.shares[class] * mix.classified as f64) / unit,
+            Some(own) => {
+                // Its curve was fitted to the expected count, and this draw's labels give another.
+                let expected = mix.shares[class] * mix.classified as f64;
+                at(own, z) * counts[class] / expected / unit
+            }
             None => at(whole, z) * shares[class] / unit,
         });
         matrix.draw(&rates, &mut dice)

@@ -107,11 +107,8 @@ impl<'a> History<'a> {
     fn period_ends(&self) -> impl Iterator<Item = Time> {
         let end =
             |back: usize| days_before(self.project.now, back as f64 * self.project.settings.period_days);
-        (0..LONGEST_PAUSE)
-            .map(end)
-            .enumerate()
-            .take_while(|&(back, end)| back == 0 || self.effort(end) > 0.0)
-            .map(|(_, end)| end)
+        let earlier = (1..LONGEST_PAUSE).map(end).take_while(|&end| self.effort(end) > 0.0);
+        std::iter::once(self.project.now).chain(earlier)
     }
 
     fn stability(&self, kept: usize) -> Stability {

@@ -28,15 +28,15 @@ const MOST_SCRUTINY: f64 = 3.0;
 
 /// Every factor is independent, so the mean is exact. Only the intervals are sampled.
 pub fn figure(process: &Process, matrix: &Matrix) -> Figure {
-    let means = class_probabilities(process, mean_error, |a, b| a / (a + b));
+    let means = class_probabilities(process, process.stages().map(mean_error), |a, b| a / (a + b));
     let rows = matrix
         .rows
         .iter()
         .map(|row| [0, 1, 2, 3].map(|mode| mean_fraction(row.mean[mode], row.deviation[mode])));
     let mut dice = Dice::seeded();
     let draw = |_| {
-        let mut errors = process.stages().map(|stage| draw_error(stage, &mut dice)).into_iter();
-        let classes = class_probabilities(process, |_| errors.next().unwrap_or(1.0), |a, b| dice.beta(a, b));
+        let errors = process.stages().map(|stage| draw_error(stage, &mut dice));
+        let classes = class_probabilities(process, errors, |a, b| dice.beta(a, b));
         by_mode(&cells(&classes, matrix.rows.iter().map(|row| dice.row(row))))
     };
     Figure {
@@ -54,14 +54,15 @@ pub fn beyond_examples(process: &Process) -> Vec<&'static str> {
 }
 
 /// The chance that a defect of each class is made in some stage and survives its reviews.
+/// `errors` are the stages' chances of a human error, and `beta` gives a mean or a draw.
 fn class_probabilities(
     process: &Process,
-    mut error: impl FnMut(&LifeStage) -> f64,
+    errors: [f64; 6],
     mut beta: impl FnMut(f64, f64) -> f64,
 ) -> [f64; ROWS] {
     let mut ln_clean = [0.0; ROWS];
-    for (stage, counts) in process.stages().into_iter().zip(COUNTS) {
-        let survives = error(stage) * (-4.0 * stage.scrutiny()).exp();
+    for ((stage, error), counts) in process.stages().into_iter().zip(errors).zip(COUNTS) {
+        let survives = error * (-4.0 * stage.scrutiny()).exp();
         let total: f64 = counts.iter().sum();
         for (ln_clean, count) in ln_clean.iter_mut().zip(counts) {
             *ln_clean += (-survives * beta(count + 0.5, total - count + 0.5)).ln_1p();

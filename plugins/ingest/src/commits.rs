@@ -6,7 +6,7 @@ use orcas_sdk::Context;
 use orcas_sdk::events::{Commit, Reference};
 use regex::{Captures, Regex};
 
-use crate::reading::pattern;
+use crate::reading::{is_among, pattern};
 
 static REFERENCE: LazyLock<Regex> = pattern!(
     r"(?x)
@@ -102,7 +102,7 @@ fn key(captures: &Captures) -> Option<String> {
     }
     let key = group(&["browsed", "key"])?;
     let project = key.split('-').next()?;
-    NOT_PROJECTS.split(' ').all(|name| name != project).then(|| key.to_owned())
+    (!is_among(NOT_PROJECTS, project)).then(|| key.to_owned())
 }
 
 /// Not part of a longer name or number, such as `&#38;`, `#12ab` or `OPENSSL-1.1`.

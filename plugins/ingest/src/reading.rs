@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use chrono::{DateTime, Datelike};
-use orcas_sdk::events::{Event, File, Report};
+use orcas_sdk::events::{Event, File, Report, ReportKind};
 use orcas_sdk::files::{Element, Text, Xml, parse_date};
 use orcas_sdk::{Context, Result, Time};
 use sha2::{Digest, Sha256};
@@ -60,6 +60,12 @@ impl<'a, 'c> Reading<'a, 'c> {
     /// The file's name, less its extensions.
     pub fn stem(&self) -> String {
         stem(&self.file.path)
+    }
+
+    /// Whether the pipeline names it as a list of issues or requirements. Such a file is not passed
+    /// over as one among a build's output may be.
+    pub fn is_asked_for(&self) -> bool {
+        matches!(self.file.expected, Some(ReportKind::Issues | ReportKind::Requirements))
     }
 
     pub fn emit(&mut self, event: Event) -> Result<()> {
@@ -143,7 +149,7 @@ impl<'a, 'c> Reading<'a, 'c> {
         let value = value.trim();
         if self.report.revision.is_none() && is_commit_id(value) {
             let name = squeezed(name.trim_start_matches("env."));
-            self.report.revision = NAMES.split(' ').any(|known| known == name).then(|| value.to_lowercase());
+            self.report.revision = is_among(NAMES, &name).then(|| value.to_lowercase());
         }
     }
 
@@ -182,6 +188,11 @@ pub fn squeezed(text: &str) -> String {
 /// The items of a list written in one cell or field.
 pub fn items(list: &str) -> impl Iterator<Item = String> {
     list.split([',', ';', '\n']).map(str::trim).filter(|item| !item.is_empty()).map(kept)
+}
+
+/// Whether `word` is one of those in `list`, which spaces part.
+pub fn is_among(list: &str, word: &str) -> bool {
+    list.split(' ').any(|known| known == word)
 }
 
 pub fn is_commit_id(text: &str) -> bool {

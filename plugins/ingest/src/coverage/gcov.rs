@@ -47,8 +47,7 @@ fn outcomes(decision: &Value, at: u32, id: &str, points: &mut Points) {
             each.hit(at, format!("{id},{condition},{sense}"), !missed.contains(&condition.into()));
         }
     }
-    let listed = each.ratio();
-    if (listed.covered, listed.total) == (covered.into(), total.into()) {
+    if each.adds_up_to(covered, total) {
         points.merge(each);
     } else {
         points.part(at, id, covered, total);

@@ -2,7 +2,7 @@
 
 use orcas_sdk::Result;
 
-use super::Coverage;
+use super::{Coverage, warn_malformed};
 use crate::reading::{Reading, kept};
 
 pub fn read(reading: &mut Reading, coverage: &mut Coverage) -> Result<()> {
@@ -13,10 +13,7 @@ pub fn read(reading: &mut Reading, coverage: &mut Coverage) -> Result<()> {
         if !line.is_empty() && !line.starts_with("mode:") {
             torn = block(line, coverage).is_none();
             if torn {
-                reading.warn(
-                    "malformed",
-                    format_args!("line {at}: `{line:.60}` is malformed, and was left out"),
-                );
+                warn_malformed(reading, line, at);
             }
         }
         Ok(())

@@ -2,8 +2,8 @@
 
 use orcas_sdk::Result;
 
-use super::{Coverage, Source, number};
-use crate::reading::{Reading, kept};
+use super::{Coverage, Source, number, warn_malformed};
+use crate::reading::{Reading, is_among, kept};
 
 /// Totals, functions and versions, which say nothing that is needed.
 const PASSED_OVER: &str = "TN VER FN FNDA FNL FNA FNF FNH LF LH BRF BRH MCF MCH MRF MRH";
@@ -23,14 +23,10 @@ pub fn read(reading: &mut Reading, coverage: &mut Coverage) -> Result<()> {
             (("end_of_record", _), _) => close(open.take()),
             ((kind @ ("DA" | "BRDA" | "MCDC"), fields), Some((_, source))) => {
                 if record(kind, fields, source).is_none() {
-                    reading.warn(
-                        "malformed",
-                        format_args!("line {at}: `{line:.60}` is malformed, and was left out"),
-                    );
+                    warn_malformed(reading, line, at);
                 }
             }
-            ((kind, _), _)
-                if line.is_empty() || line.starts_with('#') || PASSED_OVER.split(' ').any(|k| k == kind) => {}
+            ((kind, _), _) if line.is_empty() || line.starts_with('#') || is_among(PASSED_OVER, kind) => {}
             _ => reading
                 .warn("unknown", format_args!("line {at}: the unknown record `{line:.60}` was left out")),
         }

@@ -29,8 +29,8 @@ fn number(value: &Value) -> u32 {
 }
 
 fn checked(detail: Points, summary: &Value) -> Points {
-    let (covered, total, listed) = (number(&summary["covered"]), number(&summary["count"]), detail.ratio());
-    if (listed.covered, listed.total) == (covered.into(), total.into()) {
+    let (covered, total) = (number(&summary["covered"]), number(&summary["count"]));
+    if detail.adds_up_to(covered, total) {
         return detail;
     }
     let mut whole = Points::default();

@@ -88,6 +88,10 @@ impl Points {
         })
     }
 
+    fn adds_up_to(&self, covered: u32, total: u32) -> bool {
+        self.ratio() == Ratio { covered: covered.into(), total: total.into() }
+    }
+
     fn counted_in(self, sum: &mut Option<Ratio>) -> Vec<Point> {
         if !self.0.is_empty() {
             let (sum, own) = (sum.get_or_insert_default(), self.ratio());
@@ -104,4 +108,8 @@ fn number(text: &str) -> u32 {
 
 fn attribute(element: &Element, name: &str) -> u32 {
     element.attribute(name).map_or(0, number)
+}
+
+fn warn_malformed(reading: &mut Reading, line: &str, at: u64) {
+    reading.warn("malformed", format_args!("line {at}: `{line:.60}` is malformed, and was left out"));
 }

@@ -34,7 +34,6 @@ pub fn starts(head: &str) -> bool {
 pub fn detect(reading: &mut Reading, head: &str) -> Result<Format> {
     let (paths, fault) = json::survey(reading.text()?);
     let has = |path: &str| paths.contains(path);
-    let wanted = matches!(reading.file.expected, Some(ReportKind::Issues | ReportKind::Requirements));
     Ok(
         if has(".results.tests") && (has(".results.tool") || has(".results.tests[].status"))
             || has(".reportFormat")
@@ -60,7 +59,7 @@ pub fn detect(reading: &mut Reading, head: &str) -> Result<Format> {
         } else if let Some(format) = ISSUE_PATHS.into_iter().find_map(|path| export(path, &has)) {
             format
         } else if let Some(fault) = fault {
-            if wanted && !fault.is_eof() {
+            if reading.is_asked_for() && !fault.is_eof() {
                 bail!("the JSON is malformed ({fault}); export it again");
             }
             reading.report.complete = !fault.is_eof();

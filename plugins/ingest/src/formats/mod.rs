@@ -6,14 +6,14 @@ mod tables;
 mod xml;
 
 use anyhow::{Context as _, ensure};
-use orcas_sdk::events::{File, Report, ReportKind};
+use orcas_sdk::events::{File, Report};
 use orcas_sdk::files::{Table, is_workbook};
 use orcas_sdk::{Context, Result};
 
 use crate::Settings;
 use crate::coverage::{self, Coverage};
 use crate::issues::{self, Issues};
-use crate::reading::Reading;
+use crate::reading::{Reading, is_among};
 use crate::reports::{self, Run};
 use crate::requirements::{self, Requirements, doorstop, reqif};
 
@@ -90,7 +90,7 @@ fn detect(reading: &mut Reading) -> Result<Format> {
     if doorstop::is_item(path, head) {
         return Ok(Format::Requirements("doorstop", Box::new(doorstop::read_item)));
     }
-    if QUOTING.split(' ').any(|known| known == extension) {
+    if is_among(QUOTING, extension) {
         return Ok(Format::other("it is a page or source code"));
     }
     // A runner that prints its XML can print a banner first.
@@ -104,13 +104,11 @@ fn detect(reading: &mut Reading) -> Result<Format> {
     if let Some(format) = lines::detect(head, extension) {
         return Ok(format);
     }
-
     if json::starts(head) {
         return json::detect(reading, head);
     }
-    let is_asked_for = matches!(reading.file.expected, Some(ReportKind::Issues | ReportKind::Requirements));
     ensure!(
-        extension != "json" || !is_asked_for,
+        extension != "json" || !reading.is_asked_for(),
         "it does not start with `[` or `{{` as an export does; export it again"
     );
     if let Some(format) = tables::detect_yaml(reading, head, extension)? {

@@ -5,7 +5,7 @@ use orcas_sdk::classification::Declared;
 use orcas_sdk::events::{Issue, IssueState};
 
 use crate::Settings;
-use crate::reading::squeezed;
+use crate::reading::{is_among, squeezed};
 
 /// Words that teams put before a label to group it, as in `type: bug` or `C-bug`.
 const GROUPS: &str = "type kind category issue class status state resolution closed is confirmed c t i r s";
@@ -85,7 +85,7 @@ pub fn any_of<'a>(labels: impl IntoIterator<Item = &'a String>, names: &[String]
     labels.into_iter().any(|label| {
         let words: Vec<_> =
             label.split(|c: char| !c.is_alphanumeric()).map(squeezed).filter(|w| !w.is_empty()).collect();
-        let grouped = words.first().is_some_and(|first| GROUPS.split(' ').any(|group| group == first));
+        let grouped = words.first().is_some_and(|first| is_among(GROUPS, first));
         // As in `bug: crash` and `bug/confirmed`.
         let head = label.split_once([':', '/']).map(|(head, _)| squeezed(head));
         let spellings = [Some(words.concat()), grouped.then(|| words[1..].concat()), head];

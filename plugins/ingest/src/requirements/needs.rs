@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::Requirements;
 use crate::json::{self, Fields};
-use crate::reading::Reading;
+use crate::reading::{Reading, is_among};
 
 /// Needs of these types describe the work done on requirements.
 const NOT_REQUIREMENTS: &str =
@@ -31,7 +31,7 @@ pub fn read(reading: &mut Reading, found: &mut Requirements) -> Result<()> {
     for (id, need) in version["needs"].as_object().into_iter().flatten() {
         let kind = need["type"].text().unwrap_or_default();
         // An external need belongs to another project, which tests it.
-        let binding = need["is_external"] != true && NOT_REQUIREMENTS.split(' ').all(|known| known != kind);
+        let binding = need["is_external"] != true && !is_among(NOT_REQUIREMENTS, &kind);
         let requirement = Requirement {
             id: id.clone(),
             title: need["title"].text().unwrap_or_default(),

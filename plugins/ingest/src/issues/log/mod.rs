@@ -12,7 +12,7 @@ use orcas_sdk::{Result, Time};
 
 use super::triage::any_of;
 use super::{Draft, Issues, full_key};
-use crate::reading::{Reading, digest, is_commit_id, items, kept, squeezed};
+use crate::reading::{Reading, digest, is_among, is_commit_id, items, kept, squeezed};
 
 const CLOSED_STATES: &str = "closed done fixed resolved verified complete completed released corrected rejected \
     duplicate invalid notabug wontfix wontdo cancelled canceled";
@@ -63,7 +63,7 @@ pub fn format(table: &Table) -> &'static str {
 
 pub fn is_closed(state: &str) -> bool {
     let first_word = state.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
-    [state, first_word].map(squeezed).iter().any(|state| CLOSED_STATES.split(' ').any(|known| known == state))
+    [state, first_word].map(squeezed).iter().any(|state| is_among(CLOSED_STATES, state))
 }
 
 pub fn read(reading: &mut Reading, issues: &mut Issues, tables: &[Table]) -> Result<()> {
@@ -204,8 +204,7 @@ impl<'a> Log<'a> {
         let body = self.text(row, BODY).unwrap_or_default();
         let url = self.text(row, URL);
         let kinds = [self.text(row, KIND), self.text(row, SEVERITY)];
-        let is_wish =
-            kinds.iter().flatten().any(|kind| NOT_DEFECTS.split(' ').any(|known| known == squeezed(kind)));
+        let is_wish = kinds.iter().flatten().any(|kind| is_among(NOT_DEFECTS, &squeezed(kind)));
         let commits = self.cells(row, COMMIT).flat_map(|(_, cell)| cell.split([' ', ',', ';', '\n', '/']));
         // A tracker's other columns are hundreds of custom fields and comments.
         let others =

@@ -34,42 +34,37 @@ pub fn starts(head: &str) -> bool {
 pub fn detect(reading: &mut Reading, head: &str) -> Result<Format> {
     let (paths, fault) = json::survey(reading.text()?);
     let has = |path: &str| paths.contains(path);
-    Ok(
-        if has(".results.tests") && (has(".results.tool") || has(".results.tests[].status"))
-            || has(".reportFormat")
-        {
-            Format::Tests("ctrf", ctrf::read)
-        } else if has(".testsuites[].testcases[].identifier") || has(".environment.zephyr_version") {
-            match reading.stem().as_str() {
-                "testplan" => Format::other("it is twister's plan, which holds no results"),
-                _ => Format::Tests("twister", twister::read),
-            }
-        } else if has(".data[].files")
-            && (has(".data[].totals") || paths.iter().any(|path| is_llvm_key(path)))
-        {
-            Format::Coverage("llvm-json", llvm::read)
-        } else if has(".gcovr/format_version") || has(".files[].lines[].gcovr/md5") {
-            Format::Coverage("gcovr-json", gcov::read)
-        } else if has(".gcc_version") || has(".files[].lines[].line_number") {
-            Format::Coverage("gcov-json", gcov::read)
-        } else if paths.iter().any(|path| path.starts_with(".versions.") && path.ends_with(".needs")) {
-            Format::Requirements("needs-json", Box::new(needs::read))
-        } else if has(".requirements[].id") {
-            Format::Requirements("requirements-json", Box::new(yaml::read_json))
-        } else if let Some(format) = ISSUE_PATHS.into_iter().find_map(|path| export(path, &has)) {
-            format
-        } else if let Some(fault) = fault {
-            if reading.is_asked_for() && !fault.is_eof() {
-                bail!("the JSON is malformed ({fault}); export it again");
-            }
-            reading.report.complete = !fault.is_eof();
-            Format::other(format!("it starts like JSON of no known format ({fault})"))
-        } else if head.split_whitespace().eq(["[]"]) && reading.file.expected == Some(ReportKind::Issues) {
-            Format::Issues("json", Box::new(|_, _| Ok(())))
-        } else {
-            Format::other("it is JSON of no known format")
-        },
-    )
+    let has_results = has(".results.tests") && (has(".results.tool") || has(".results.tests[].status"));
+    Ok(if has_results || has(".reportFormat") {
+        Format::Tests("ctrf", ctrf::read)
+    } else if has(".testsuites[].testcases[].identifier") || has(".environment.zephyr_version") {
+        match reading.stem().as_str() {
+            "testplan" => Format::other("it is twister's plan, which holds no results"),
+            _ => Format::Tests("twister", twister::read),
+        }
+    } else if has(".data[].files") && (has(".data[].totals") || paths.iter().any(|path| is_llvm_key(path))) {
+        Format::Coverage("llvm-json", llvm::read)
+    } else if has(".gcovr/format_version") || has(".files[].lines[].gcovr/md5") {
+        Format::Coverage("gcovr-json", gcov::read)
+    } else if has(".gcc_version") || has(".files[].lines[].line_number") {
+        Format::Coverage("gcov-json", gcov::read)
+    } else if paths.iter().any(|path| path.starts_with(".versions.") && path.ends_with(".needs")) {
+        Format::Requirements("needs-json", Box::new(needs::read))
+    } else if has(".requirements[].id") {
+        Format::Requirements("requirements-json", Box::new(yaml::read_json))
+    } else if let Some(format) = ISSUE_PATHS.into_iter().find_map(|path| export(path, &has)) {
+        format
+    } else if let Some(fault) = fault {
+        if reading.is_asked_for() && !fault.is_eof() {
+            bail!("the JSON is malformed ({fault}); export it again");
+        }
+        reading.report.complete = !fault.is_eof();
+        Format::other(format!("it starts like JSON of no known format ({fault})"))
+    } else if head.split_whitespace().eq(["[]"]) && reading.file.expected == Some(ReportKind::Issues) {
+        Format::Issues("json", Box::new(|_, _| Ok(())))
+    } else {
+        Format::other("it is JSON of no known format")
+    })
 }
 
 fn is_llvm_key(path: &str) -> bool {

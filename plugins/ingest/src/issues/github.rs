@@ -11,7 +11,6 @@ use crate::reading::squeezed;
 pub fn convert(item: &Value) -> Option<Draft> {
     let either = |rest: &str, cli: &str| if item[rest].is_null() { &item[cli] } else { &item[rest] };
     let url = either("html_url", "url").text();
-
     if is_pull_request(item) {
         return None;
     }

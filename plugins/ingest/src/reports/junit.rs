@@ -117,11 +117,7 @@ impl Reader<'_, '_, '_> {
         let like_pytest =
             ["tests", "skipped", "hostname"].iter().all(|name| element.attribute(name).is_some());
         let pytest = attribute(element, "name") == "pytest" || (like_pytest && !all_counted);
-        let mut end = suite.attempts.len() - held;
-        while held > 0 && end > 1 && suite.attempts[end - 1].case.name == suite.attempts[end].case.name {
-            end -= 1;
-        }
-        let rest = suite.attempts.split_off(if end > 1 { end } else { suite.attempts.len() - held });
+        let rest = suite.attempts.split_off(reruns::boundary(&suite.attempts, held));
         reruns::fold(&mut suite.attempts, Signs { pytest, all_counted });
         if self.reading.file.counts_only {
             suite.attempts.iter().for_each(|attempt| self.run.count(&attempt.case));
@@ -139,10 +135,9 @@ impl Reader<'_, '_, '_> {
             return;
         }
         let line = element.line();
-        let differs = |&stated: &u64| {
-            !(tests.min(suite.elements)..=tests.max(suite.elements)).contains(&stated)
-                && (stated > tests || !suite.has_suites)
-        };
+        // A header may count reruns or not, and may leave out the cases of the suites inside it.
+        let fair = tests.min(suite.elements)..=tests.max(suite.elements);
+        let differs = |stated: &u64| !fair.contains(stated) && (*stated > tests || !suite.has_suites);
         let failures = count(element, "failures").max(count(element, "errors")).unwrap_or(0);
         if let Some(stated) = count(element, "tests").filter(differs) {
             let text = format_args!(

@@ -43,10 +43,12 @@ pub fn joined(path: &str, name: &str) -> String {
     let (outer, last) = path.rsplit_once("::").unwrap_or(("", path));
     let extends = name.strip_prefix(last).is_some_and(|rest| rest.starts_with(['.', ':', '\\', '/', '$']));
     let repeats = path.strip_suffix(name).is_some_and(|rest| rest.is_empty() || rest.ends_with([':', '.']));
-    match () {
-        () if name.is_empty() || repeats => path.to_owned(),
-        () if path.is_empty() || (extends && outer.is_empty()) => name.to_owned(),
-        () => kept(&[if extends { outer } else { path }, "::", name].concat()),
+    if name.is_empty() || repeats {
+        path.to_owned()
+    } else if path.is_empty() || (extends && outer.is_empty()) {
+        name.to_owned()
+    } else {
+        kept(&[if extends { outer } else { path }, "::", name].concat())
     }
 }
 

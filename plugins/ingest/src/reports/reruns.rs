@@ -26,6 +26,16 @@ pub struct Signs {
     pub all_counted: bool,
 }
 
+/// Where to part off about the last `held` attempts, so that a run of one name stays together. A run
+/// that fills the whole list is parted all the same, or the list would never shrink.
+pub fn boundary(attempts: &[Attempt], held: usize) -> usize {
+    let wanted = attempts.len() - held;
+    if held == 0 {
+        return wanted;
+    }
+    (2..=wanted).rfind(|&at| attempts[at - 1].case.name != attempts[at].case.name).unwrap_or(wanted)
+}
+
 /// Leaves one attempt, the last, of each test that was rerun.
 pub fn fold(attempts: &mut Vec<Attempt>, signs: Signs) {
     let mut dropped = vec![false; attempts.len()];

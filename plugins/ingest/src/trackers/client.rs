@@ -28,6 +28,13 @@ pub enum Answer {
     Refused { status: u16, reason: String },
 }
 
+impl Answer {
+    /// A server that lacks an API says so, or sends the caller to a web page.
+    pub fn shows_no_api(&self) -> bool {
+        matches!(self, Self::Refused { status: 200..400 | 404 | 405 | 410, .. })
+    }
+}
+
 pub struct Page {
     pub body: Value,
     pub etag: Option<String>,

@@ -104,9 +104,9 @@ impl Round<'_> {
             self.position.cached.as_ref().filter(|(cached, _)| *cached == url).map(|(_, tag)| tag.as_str());
         let answer = self.client.get(&url, tag, now)?;
         let other = self.service.first_page(since, !self.position.other_api);
-        if other != url && matches!(answer, Answer::Refused { status: 200..400 | 404 | 405 | 410, .. }) {
+        if other != url && answer.shows_no_api() {
             let second = self.client.get(&other, None, now)?;
-            if !matches!(second, Answer::Refused { status: 200..400 | 404 | 405 | 410, .. }) {
+            if !second.shows_no_api() {
                 self.position.other_api ^= true;
                 return Ok((other, second));
             }

@@ -1,6 +1,8 @@
 //! Reads patches as edits to statements, without comments, layout and inline tests.
 
 mod align;
+mod kinds;
+mod places;
 mod statements;
 mod tokens;
 
@@ -9,8 +11,10 @@ use std::collections::BTreeMap;
 use orcas_sdk::events::{ChangedFile, Hunk, Line};
 
 use self::align::Digest;
+pub use self::kinds::Kind;
+pub use self::places::Place;
+pub use self::statements::Statement;
 use self::statements::Statements;
-pub use self::statements::{Kind, Place, Statement};
 use self::tokens::Lexer;
 pub use self::tokens::{Lexeme, Token};
 use crate::files::Syntax;

@@ -22,8 +22,7 @@ pub fn overrule(guess: Verdict, change: &Change, declared: Declared, source: &st
         let reasons = vec![format!("declared not a defect by {source}")];
         return Verdict { is_fix: false, fix_probability: Some(0.0), reasons, ..guess };
     };
-    let mut reading = Reading::glance(&change.commit);
-    reading.read_code(&change.commit);
+    let reading = Reading::in_full(&change.commit);
     Verdict {
         is_fix: true,
         fix_probability: Some(1.0),

@@ -28,15 +28,22 @@ pub struct Reading {
 
 impl Reading {
     /// The message and the list of files.
-    pub fn glance(commit: &Commit) -> Self {
+    fn glance(commit: &Commit) -> Self {
         let mut features = Features::of_message(commit);
         let source = if commit.files.is_empty() { Source::Message } else { Source::Paths };
         features.add_paths(commit);
         Self { features, source, deeds: Vec::new() }
     }
 
+    /// The message, the list of files and the patches, whatever the model would make of the first two.
+    pub fn in_full(commit: &Commit) -> Self {
+        let mut reading = Self::glance(commit);
+        reading.read_code(commit);
+        reading
+    }
+
     /// Adds the patches, if there are any.
-    pub fn read_code(&mut self, commit: &Commit) {
+    fn read_code(&mut self, commit: &Commit) {
         let files = telling_files(commit).into_iter().map(|at| &commit.files[at]);
         let files: Vec<_> = files.filter(|file| file.patch.is_some()).collect();
         if !files.is_empty() {
@@ -136,12 +143,13 @@ impl Model {
     pub fn judge(&self, change: &Change) -> Verdict {
         let (commit, reading) = (&change.commit, self.read(change));
         let [fix] = probabilities(self.fix_score(change, &reading));
-        let fix = if can_be_fix(commit) { fix.min(SUREST) } else { fix.min(1.0 - SUREST) };
+        let is_possible = can_be_fix(commit);
+        let fix = if is_possible { fix.min(SUREST) } else { fix.min(1.0 - SUREST) };
         let classes = Class::ALL.into_iter().zip(probabilities(self.class_scores(&reading)).map(f64::from));
         let class = classes.clone().max_by(|a, b| a.1.total_cmp(&b.1)).map(|(class, _)| class);
         let total: f64 = classes.clone().map(|(_, probability)| probability).sum();
         let mut verdict = Verdict {
-            is_fix: can_be_fix(commit) && fix >= self.weights().threshold,
+            is_fix: is_possible && fix >= self.weights().threshold,
             fix_probability: Some((f64::from(fix) * 1e4).round() / 1e4),
             class,
             class_probabilities: classes.map(|(class, probability)| (class, probability / total)).collect(),
@@ -154,7 +162,7 @@ impl Model {
     }
 }
 
-pub fn shipped_files(commit: &Commit) -> Vec<String> {
+fn shipped_files(commit: &Commit) -> Vec<String> {
     let shipped = commit.files.iter().filter(|file| Role::of(&file.path).is_shipped());
     shipped.map(|file| file.path.clone()).collect()
 }

@@ -204,8 +204,8 @@ impl<'s, 'a> Side<'s, 'a> {
 
     fn whole(&self, at: usize) -> Whole<'a> {
         let statement = self.all[at].clone();
-        let before = self.all[..at].iter().rev().take_while(|before| before.changed);
-        let under = before.into_iter().find(|before| before.indent < statement.indent).map(Statement::kind);
+        let mut before = self.all[..at].iter().rev().take_while(|before| before.changed);
+        let under = before.find(|before| before.indent < statement.indent).map(Statement::kind);
         let next = self.all.get(at + 1).map(|next| (next.kind(), next.changed));
         Whole { kind: statement.kind(), statement, under, next, digest: self.digests[at] }
     }

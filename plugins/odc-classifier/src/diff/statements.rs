@@ -29,8 +29,8 @@ impl<'a> Statements<'a> {
     pub fn push(&mut self, line: &str, tokens: Vec<Token<'a>>, changed: bool) {
         let Some(first) = tokens.first() else { return };
         if !self.continues_with(first.text) {
-            let indent = line.bytes().map_while(|b| [(b' ', 1), (b'\t', 8)].into_iter().find(|w| w.0 == b));
-            let indent = indent.map(|(_, width)| width).sum();
+            let blanks = line.bytes().take_while(|byte| matches!(byte, b' ' | b'\t'));
+            let indent = blanks.map(|blank| if blank == b'\t' { 8 } else { 1 }).sum();
             self.done.push(Statement { tokens: Vec::new(), indent, changed, opens: false, listed: false });
             (self.lines, self.depth) = (0, 0);
         }

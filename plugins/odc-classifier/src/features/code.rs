@@ -140,10 +140,11 @@ fn describe_change(old: &Part, new: &Part, edits: f32, features: &mut Features) 
 }
 
 fn is_respelling(before: &str, after: &str) -> bool {
-    let has_letters = |word: &str| word.bytes().all(|byte| !byte.is_ascii_digit());
+    // `port1` for `port2` is a mix-up, however alike they look.
+    let is_numbered = before.bytes().any(|byte| byte.is_ascii_digit());
     (6..200).contains(&before.len())
         && after.len() < 200
-        && has_letters(before)
+        && !is_numbered
         && strsim::osa_distance(before, after) == 1
 }
 

@@ -31,6 +31,7 @@ impl<const N: usize> Head<N> {
         for tree in &self.trees {
             add(&mut scores, &tree.leaves[tree.leaf(&values) * N..], LEAF_UNIT);
         }
+        // The mean of the linear model and the trees, which were each fitted alone.
         scores.map(|score| score / 2.0)
     }
 

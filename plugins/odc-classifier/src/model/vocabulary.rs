@@ -48,7 +48,13 @@ impl Vocabulary {
         let known = features.iter().filter_map(|(name, value)| Some((self.position(name)?, value)));
         let mut vector: Vector = known.collect();
         vector.sort_by_key(|(position, _)| *position);
-        vector.dedup_by(|later, first| (later.0 == first.0).then(|| first.1 += later.1).is_some());
+        vector.dedup_by(|later, first| {
+            let is_repeat = later.0 == first.0;
+            if is_repeat {
+                first.1 += later.1;
+            }
+            is_repeat
+        });
         let group = |position: u32| self.groups[position as usize];
         for run in vector.chunk_by_mut(|a, b| group(a.0).name == group(b.0).name) {
             let in_bag = group(run[0].0).is_bag.then(|| (run.len() as f32).sqrt().sqrt().recip());

@@ -31,8 +31,7 @@ impl<'a> Sample<'a> {
     fn new(base: &Model, change: &'a Change, label: Option<Declared>) -> Self {
         let mut reading = base.read(change);
         if label.is_some_and(|label| label != Declared::None) && reading.deeds.is_empty() {
-            reading = Reading::glance(&change.commit);
-            reading.read_code(&change.commit);
+            reading = Reading::in_full(&change.commit);
         }
         Self {
             change,

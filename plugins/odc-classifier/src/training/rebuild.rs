@@ -69,10 +69,10 @@ fn check(examples: &[Example], groups: usize) -> Result<()> {
 
 /// In a fixed order, so that the order of the labels does not reach the weights.
 fn samples<'a>(examples: &'a [Example], fold: impl Fn(&'a String) -> usize) -> Vec<Sample<'a>> {
-    let sample = |example: &'a Example| {
-        let mut reading = Reading::glance(&example.change.commit);
-        reading.read_code(&example.change.commit);
-        Sample { example, reading, fold: fold(&example.group) }
+    let sample = |example: &'a Example| Sample {
+        example,
+        reading: Reading::in_full(&example.change.commit),
+        fold: fold(&example.group),
     };
     let mut samples: Vec<_> = examples.iter().map(sample).collect();
     samples.sort_by_key(|sample| (&sample.example.group, &sample.example.change.commit.id));

@@ -167,7 +167,7 @@ fn load_patch(
     file: &mut ChangedFile,
 ) -> Result<(), git2::Error> {
     if let (Some(old), Some(new)) = (text(repository, versions.old)?, text(repository, versions.new)?) {
-        let (patch, truncated) = Difference::between(&old, &new).patch()?;
+        let (patch, truncated) = Difference::between(&old, &new).patch();
         (file.patch, file.truncated) = (Some(patch), truncated);
     }
     Ok(())

@@ -3,6 +3,7 @@
 pub mod branches;
 pub mod change;
 pub mod contents;
+mod delta;
 pub mod history;
 pub mod lines;
 pub mod mirror;

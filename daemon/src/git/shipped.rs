@@ -10,6 +10,7 @@ use git2::{Error, ObjectType, Oid, Repository, Tree, TreeWalkMode, TreeWalkResul
 use memchr::{memchr_iter, memmem};
 
 use super::change::{Versions, changed_files};
+use super::contents::Content;
 use super::texts::{Difference, text};
 
 const MOST_FILES: usize = 40;
@@ -76,7 +77,7 @@ pub fn had_defect(
                 unloaded => unloaded.insert(Mended::load(repository, *versions)?),
             };
             if let (Some(mended), Some(tagged)) = (mended, text(repository, Some(tagged))?) {
-                *had = mended.touches_lines_of(&tagged)?;
+                *had = mended.touches_lines_of(&tagged);
             }
         }
     }
@@ -85,7 +86,7 @@ pub fn had_defect(
 
 /// A file as the fix found it, and the lines that the fix changed.
 struct Mended {
-    text: Vec<u8>,
+    text: Content,
     /// Where each line starts, and last where the text ends.
     starts: Vec<usize>,
     changed: Vec<Range<usize>>,
@@ -99,7 +100,7 @@ impl Mended {
         };
         let starts =
             [0].into_iter().chain(memchr_iter(b'\n', &old).map(|end| end + 1)).chain([old.len()]).collect();
-        Ok(Some(Self { changed: Difference::between(&old, &new).changed_lines()?, text: old, starts }))
+        Ok(Some(Self { changed: Difference::between(&old, &new).changed_lines(), text: old, starts }))
     }
 
     fn lines(&self, from: usize, until: usize) -> &[u8] {
@@ -107,21 +108,22 @@ impl Mended {
         &self.text[start(from)..start(until)]
     }
 
-    fn touches_lines_of(&self, tagged: &[u8]) -> Result<bool, Error> {
+    fn touches_lines_of(&self, tagged: &[u8]) -> bool {
         // Braces and blank lines match anywhere, so they prove nothing.
         let says_something = |line: &usize| self.lines(*line, line + 1).iter().any(u8::is_ascii_alphanumeric);
         let newer = OnceCell::new();
+        let is_newer = |line: usize| {
+            let newer = newer.get_or_init(|| Difference::between(&self.text, tagged).changed_lines());
+            newer.iter().any(|range| range.contains(&line))
+        };
         // A search settles most lines, and spares the diff.
         let is_old = |line: usize| {
             memmem::find(tagged, self.lines(line, line + 1).trim_ascii()).is_some()
                 && (memmem::find(tagged, self.lines(line.saturating_sub(AROUND), line + AROUND + 1))
                     .is_some()
-                    || (newer
-                        .get_or_init(|| Difference::between(&self.text, tagged).changed_lines())
-                        .as_ref())
-                    .is_ok_and(|newer| !newer.iter().any(|range| range.contains(&line))))
+                    || !is_newer(line))
         };
-        let touches = self.changed.iter().any(|range| {
+        self.changed.iter().any(|range| {
             let mut replaced = range.clone().filter(says_something).peekable();
             if replaced.peek().is_some() {
                 return replaced.any(is_old);
@@ -132,7 +134,6 @@ impl Mended {
                 (range.end..self.starts.len()).find(says_something),
             ];
             around.iter().any(Option::is_some) && around.into_iter().flatten().all(is_old)
-        });
-        newer.into_inner().transpose().map(|_| touches)
+        })
     }
 }

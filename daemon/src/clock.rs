@@ -27,6 +27,37 @@ pub fn from_millis(millis: i64) -> Time {
     DateTime::from_timestamp_millis(millis.clamp(0, LAST)).unwrap_or_default()
 }
 
+/// A day in UTC, counted from the start of 1970.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Day(pub i32);
+
+impl Day {
+    pub const FIRST: Self = Self(0);
+    /// The last of the year 9999.
+    pub const LAST: Self = Self(2_932_896);
+
+    pub fn of(time: Time) -> Self {
+        Self(time.timestamp().div_euclid(86_400) as i32)
+    }
+
+    pub fn previous(self) -> Self {
+        Self(self.0 - 1)
+    }
+
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+
+    pub fn start(self) -> Time {
+        DateTime::UNIX_EPOCH + TimeDelta::days(self.0.into())
+    }
+
+    /// Its last millisecond.
+    pub fn end(self) -> Time {
+        self.next().start() - TimeDelta::milliseconds(1)
+    }
+}
+
 /// A date this soon after the start of 1970 comes from a clock that was never set.
 pub const NEVER_SET: TimeDelta = TimeDelta::days(365);
 

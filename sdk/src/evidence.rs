@@ -22,7 +22,7 @@ pub struct Snapshot {
     pub components: Vec<String>,
     /// The latest few version tags, oldest first.
     pub releases: Vec<Release>,
-    /// The test effort, oldest first.
+    /// The test effort, oldest first. Empty where the stage `needs` `no-runs`.
     pub runs: Vec<Run>,
     /// Absent until a test has run.
     pub campaign: Option<Campaign>,

@@ -37,7 +37,8 @@ pub struct Abilities {
     /// It can say which patches it needs. A classifier that cannot is given them all.
     pub screens: bool,
     pub assesses: bool,
-    /// The costly parts of the snapshot that it reads: `tests` and `coverage`.
+    /// The costly parts of the snapshot that it reads: `tests`, `coverage` and `code`. With
+    /// `no-runs` it goes without `runs`, which has an entry for every report there has been.
     pub needs: Vec<String>,
     pub commands: Vec<String>,
     /// Files that its settings name. A change to one restarts the stage.

@@ -23,9 +23,7 @@ fn check_evidence(status: &Value) {
     assert_eq!(status["growth"]["releases"][0]["defects"], 12.0);
 }
 
-#[test]
-fn version_1() {
-    let sandbox = open(1);
+fn check_all(sandbox: &Sandbox) {
     check_evidence(&sandbox.status());
     // This one is derived afresh from the stored observations, with their sources long gone.
     check_evidence(&sandbox.json(&["status", "--as-of", "2025-04-01"])["projects"][0]);
@@ -38,4 +36,18 @@ fn version_1() {
     let alert = &sandbox.json(&["alerts"])[0];
     assert_eq!((&alert["rule"], &alert["deliveries"][0]["state"]), (&json!("surge"), &json!("delivered")));
     assert_eq!(sandbox.json(&["status", "--history"])["projects"][0]["history"][0]["defects"], 13);
+}
+
+#[test]
+fn version_1() {
+    let sandbox = open(1);
+    check_all(&sandbox);
+    // A correction makes a new assessment, and that rolls the old runs up.
+    sandbox.run(&["defects", "set", "12", "timing", "--by", "QA"]);
+    check_all(&sandbox);
+}
+
+#[test]
+fn version_2() {
+    check_all(&open(2));
 }

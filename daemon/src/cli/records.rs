@@ -72,5 +72,5 @@ fn list(kind: Kind, store: &Store, place: &Place, as_json: bool) -> Result<()> {
 pub fn gather(project: Project, time: Option<Time>) -> Result<Gathered> {
     let mut gathered = project.store.store().read(|| evidence::gather(project, Clock { fixed: time }))?;
     gathered.snapshot.previous = None;
-    Ok(gathered)
+    gathered.with_tests()
 }

@@ -103,7 +103,7 @@ fn add_evidence(request: &mut Value, place: &Place) -> Result<Pipeline> {
     let (name, project) = place.one_project(&store)?;
     let last_run = LastRun::of(&store, Purpose::Assess)?;
     let time = place.as_of.unwrap_or_else(|| last_run.clock.now());
-    let gathered = offline::assess_at(last_run.project(&name, project)?, time)?;
+    let gathered = offline::assess_at(last_run.project(&name, project)?, time)?.with_tests()?;
     request["snapshot"] = serde_json::to_value(gathered.snapshot)?;
     request["assessment"] = serde_json::to_value(gathered.assessment)?;
     Ok(last_run.pipelines.of(Some(&name)).clone())

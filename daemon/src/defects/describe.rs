@@ -182,7 +182,8 @@ impl Story<'_> {
     }
 
     fn classify(&self, record: &mut Record) {
-        let verdict = self.verdict().cloned().unwrap_or_default();
+        let none = Verdict::default();
+        let verdict = self.verdict().unwrap_or(&none);
         let correction = self.decisions.iter().rev().find_map(|decision| decision.class);
         let label = self.issues.iter().find_map(|issue| declared_class(issue.declared));
         let given = [
@@ -211,9 +212,9 @@ impl Story<'_> {
             // Until it is fixed there is no correction to class, so a review can do little.
             record.doubt = if defect.fixed.is_some() { 1.0 } else { 1e-4 };
         }
-        record.classifier = Some(verdict.classifier).filter(|classifier| !classifier.is_empty());
+        record.classifier = Some(verdict.classifier.clone()).filter(|classifier| !classifier.is_empty());
         record.fix_probability = verdict.fix_probability;
-        record.reasons = verdict.reasons;
+        record.reasons.clone_from(&verdict.reasons);
     }
 
     fn sightings(&self) -> Vec<Sighting> {

@@ -6,6 +6,7 @@ use chrono::TimeDelta;
 use orcas_sdk::classification::Declared;
 use orcas_sdk::events::IssueState;
 use petgraph::unionfind::UnionFind;
+use rayon::prelude::*;
 
 use super::breakages::{Breakage, Fixes};
 use super::describe::{Group, describe};
@@ -37,9 +38,14 @@ pub fn link(mut observations: Observations) -> Vec<Record> {
     linker.join_copies();
     linker.join_issues();
     linker.join_breakages();
-    let mut records: Vec<Record> =
-        linker.groups().iter().filter_map(|group| describe(group, &observations, &linker.reverts)).collect();
+    let mut records: Vec<Record> = linker
+        .groups()
+        .par_iter()
+        .filter_map(|group| describe(group, &observations, &linker.reverts))
+        .collect();
     records.sort_by(|a, b| (a.defect.found, &a.defect.id).cmp(&(b.defect.found, &b.defect.id)));
+    // Freeing them takes as long as linking them did.
+    rayon::spawn(|| drop(observations));
     records
 }
 

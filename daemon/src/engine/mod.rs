@@ -7,6 +7,7 @@ mod inbox;
 pub mod offline;
 mod project;
 mod reload;
+mod remote_tasks;
 mod schedule;
 mod tasks;
 mod watcher;

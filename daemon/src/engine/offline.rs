@@ -10,7 +10,7 @@ use crate::host::registry::Purpose;
 use crate::pipeline::{self, Pipelines};
 use crate::sources::Project;
 use crate::store::lock::Lock;
-use crate::store::{ProjectStore, Store};
+use crate::store::{ProjectStore, Store, defects};
 
 /// The name under which the store keeps the [`Origin`] of its last run.
 pub const ORIGIN: &str = "origin";
@@ -44,7 +44,7 @@ pub fn assess_at(project: Project, time: Time) -> Result<Gathered> {
     let mut gathered =
         project.store.store().read(|| evidence::gather(project, Clock { fixed: Some(time) }))?;
     gathered.snapshot.previous = None;
-    project.pipeline.assess_quietly(&mut gathered.snapshot, &mut gathered.assessment);
+    project.pipeline.assess_quietly(&mut gathered.snapshot, &gathered.tests, &mut gathered.assessment)?;
     Ok(gathered)
 }
 
@@ -58,7 +58,7 @@ pub fn refresh(name: &str, store: ProjectStore) -> Result<bool> {
     let last_run = LastRun::of(store.store(), Purpose::Assess)?;
     let project = last_run.project(name, store)?;
     let mut gathered = store.store().read(|| evidence::gather(project, last_run.clock))?;
-    project.pipeline.assess_quietly(&mut gathered.snapshot, &mut gathered.assessment);
-    store.store().write(|| gathered.save(project))?;
+    project.pipeline.assess_quietly(&mut gathered.snapshot, &gathered.tests, &mut gathered.assessment)?;
+    store.store().write(|| gathered.save(project, &defects::hashes(&gathered.defects)?))?;
     Ok(true)
 }

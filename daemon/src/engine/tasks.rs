@@ -7,13 +7,11 @@ use anyhow::Result;
 use orcas_sdk::assessment::{Assessment, Problem, ProblemKind};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
-use super::inbox::News;
 use super::schedule::Task;
 use super::{Engine, project_of};
 use crate::defects::Issues;
-use crate::sources::tracker::{self, Polled};
-use crate::sources::{folders, problem, repository};
-use crate::{clock, evidence, git, logging, show, store};
+use crate::sources::{folders, repository};
+use crate::{clock, evidence, logging, show, store};
 
 /// File events this close together cause one scan.
 pub const GATHER_EVENTS: Duration = Duration::from_millis(50);
@@ -35,8 +33,6 @@ const REASSESS_FAILING: Duration = Duration::from_secs(60);
 /// How long the first assessment waits for files that are still being written.
 const PATIENCE: Duration = Duration::from_secs(4);
 
-const ASK_REMOTE_SECONDS: u64 = 300;
-
 impl Engine {
     pub(super) fn perform(&mut self, index: usize, task: Task) -> Result<()> {
         match task {
@@ -51,7 +47,7 @@ impl Engine {
     }
 
     /// Notes that a task has nothing left to do, and when to assess what it changed.
-    fn finished(&mut self, index: usize, task: Task, changed: bool) {
+    pub(super) fn finished(&mut self, index: usize, task: Task, changed: bool) {
         let progress = &mut self.progress[index];
         let was_holding_back = progress.catching_up.remove(&task);
         if was_holding_back && !progress.is_announced {
@@ -67,7 +63,7 @@ impl Engine {
     }
 
     /// Does a task next, and holds the first assessment back for it.
-    fn continue_with(&mut self, index: usize, task: Task) {
+    pub(super) fn continue_with(&mut self, index: usize, task: Task) {
         let progress = &mut self.progress[index];
         if !progress.is_announced {
             progress.catching_up.insert(task);
@@ -75,7 +71,7 @@ impl Engine {
         self.schedule.within(index, task, Duration::ZERO);
     }
 
-    fn repeat(&mut self, index: usize, task: Task, delay: Duration) {
+    pub(super) fn repeat(&mut self, index: usize, task: Task, delay: Duration) {
         if !self.options.once {
             self.schedule.within(index, task, delay);
         }
@@ -113,7 +109,7 @@ impl Engine {
     }
 
     /// The commits that name a changed issue are back in the backlog.
-    fn issues_changed(&mut self, index: usize) {
+    pub(super) fn issues_changed(&mut self, index: usize) {
         self.progress[index].issues = None;
         self.continue_with(index, Task::Commits);
         self.changed(index);
@@ -180,9 +176,14 @@ impl Engine {
         let name = utf8_percent_encode(&project.settings.name, NON_ALPHANUMERIC);
         gathered.snapshot.link =
             self.options.dashboard.as_ref().map(|address| format!("{address}/projects/{name}"));
-        let outgoing = project.pipeline.assess(&mut gathered.snapshot, &mut gathered.assessment);
+        let mut hashes = Ok(Vec::new());
+        let outgoing = rayon::in_place_scope(|scope| {
+            // The stages run one after another, which leaves a core for this.
+            scope.spawn(|_| hashes = store::defects::hashes(&gathered.defects));
+            project.pipeline.assess(&mut gathered.snapshot, &gathered.tests, &mut gathered.assessment)
+        })?;
         self.store.write(|| {
-            gathered.save(project)?;
+            gathered.save(project, &hashes?)?;
             outgoing.iter().try_for_each(|outgoing| {
                 project.store.post(&outgoing.stage, &outgoing.message, clock::wall_time())
             })
@@ -219,83 +220,5 @@ impl Engine {
         for problem in assessment.problems.iter().filter(is_new) {
             tracing::warn!("{}", show::plain(&format!("{}: {}", problem.source, problem.message)));
         }
-    }
-
-    fn fetch(&mut self, index: usize) {
-        let project = self.project(index);
-        let (Some(url), Some(folder)) = (project.settings.repository.clone(), project.repository_path())
-        else {
-            return;
-        };
-        let progress = &mut self.progress[index];
-        if progress.running.insert(Task::Fetch) {
-            let owner = progress.serial;
-            self.inbox
-                .in_background(move || News::Fetched { owner, outcome: git::mirror::fetch(&url, &folder) });
-        }
-    }
-
-    /// The position of the project that is waiting for this job, if it still is.
-    fn returned(&mut self, owner: u64, task: Task) -> Option<usize> {
-        self.progress
-            .iter_mut()
-            .position(|progress| progress.serial == owner && progress.running.remove(&task))
-    }
-
-    pub(super) fn fetched(&mut self, owner: u64, outcome: &Result<()>) -> Result<()> {
-        let Some(index) = self.returned(owner, Task::Fetch) else { return Ok(()) };
-        let seconds = self.project(index).settings.fetch_seconds.unwrap_or(ASK_REMOTE_SECONDS);
-        self.repeat(index, Task::Fetch, Duration::from_secs(seconds));
-        self.continue_with(index, Task::Repository);
-        let project = self.project(index);
-        let problems = outcome
-            .as_ref()
-            .err()
-            .map(|error| problem(ProblemKind::Source, project.repository_name(), format!("{error:#}")));
-        let changed = project.store.set_problems("fetch", problems.as_slice())?;
-        self.finished(index, Task::Fetch, changed);
-        Ok(())
-    }
-
-    fn poll(&mut self, index: usize, position: usize) -> Result<()> {
-        let (project, task) = (self.project(index), Task::Poll(position));
-        let (pipeline, settings) = (project.pipeline.clone(), project.settings.trackers[position].clone());
-        let cursor = tracker::cursor(project, &settings)?;
-        let now = clock::wall_time();
-        if let Some(wait) = cursor.not_before.and_then(|time| (time - now).to_std().ok()) {
-            self.repeat(index, task, wait.min(REASSESS));
-            self.finished(index, task, false);
-        } else if self.progress[index].running.insert(task) {
-            let owner = self.progress[index].serial;
-            let job = move || News::Polled {
-                owner,
-                tracker: position,
-                outcome: tracker::poll(&pipeline, settings, cursor, now),
-            };
-            self.inbox.in_background(job);
-        }
-        Ok(())
-    }
-
-    pub(super) fn polled(&mut self, owner: u64, position: usize, outcome: &Result<Polled>) -> Result<()> {
-        let task = Task::Poll(position);
-        let Some(index) = self.returned(owner, task) else { return Ok(()) };
-        let seconds =
-            self.project(index).settings.trackers[position].poll_seconds.unwrap_or(ASK_REMOTE_SECONDS);
-        self.repeat(index, task, Duration::from_secs(seconds));
-        let project = self.project(index);
-        if tracker::save(project, &project.settings.trackers[position], outcome, clock::wall_time())? {
-            self.issues_changed(index);
-        }
-        match outcome {
-            Ok(polled)
-                if polled.cursor.more
-                    || polled.cursor.not_before.is_some_and(|time| time > clock::wall_time()) =>
-            {
-                self.continue_with(index, task);
-            }
-            _ => self.finished(index, task, false),
-        }
-        Ok(())
     }
 }

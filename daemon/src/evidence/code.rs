@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::scope::component_paths;
 use crate::git::lines::{self, Language};
-use crate::sources::Project;
+use crate::sources::{Project, repository};
 use crate::{digest, git};
 
 const CURSOR: &str = "code";
@@ -29,20 +29,13 @@ pub struct Count {
     pub code: Code,
 }
 
-/// The part of the repository's cursor that says where its watched branches are.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Watched {
-    tips: Vec<String>,
-}
-
 impl Count {
     /// That of the watched branch as it stood at `time`. Absent where the repository or some of its
     /// content is missing.
     pub fn at(project: Project, time: Time) -> Result<Option<Self>> {
-        let Watched { tips } = project.store.cursor("repository")?;
+        let tips = repository::watched_tips(project)?;
         Self::of(project, |repository| {
-            let tips = tips.iter().filter_map(|tip| repository.find_commit(tip.parse().ok()?).ok());
+            let tips = tips.iter().filter_map(|tip| repository.find_commit(*tip).ok());
             let newest = tips.max_by_key(|tip| tip.time().seconds());
             let mut line = std::iter::successors(newest, |commit| commit.parent(0).ok());
             line.find(|commit| commit.time().seconds() <= time.timestamp())?.tree().ok()

@@ -2,7 +2,7 @@
 
 mod code;
 mod dates;
-mod failures;
+
 mod observations;
 mod scope;
 mod test_history;
@@ -10,7 +10,7 @@ mod test_history;
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use chrono::{DateTime, TimeDelta};
+use chrono::TimeDelta;
 pub use code::Count;
 use orcas_sdk::Time;
 use orcas_sdk::assessment::{Assessment, DefectTotals, Problem, ProblemKind};
@@ -19,15 +19,18 @@ use orcas_sdk::evidence::{ClassifiedBy, Defect, Release, Snapshot, Source};
 pub use scope::Shipped;
 
 use self::dates::Dates;
-use self::test_history::TestHistory;
+use self::test_history::{RollUp, TestHistory};
 use crate::clock::Clock;
 use crate::defects::{self, Record, State};
 use crate::git::releases;
+use crate::show;
 use crate::sources::{Project, problem};
 
 /// The stages' input, and what the store keeps along with their output.
 pub struct Gathered {
     pub snapshot: Snapshot,
+    /// The snapshot's `tests`, as JSON. There can be millions, and the host has no use for them.
+    pub tests: Vec<u8>,
     /// The host's part: the counts and the problems.
     pub assessment: Assessment,
     pub defects: Vec<Record>,
@@ -37,6 +40,7 @@ pub struct Gathered {
     pub next_change: Option<TimeDelta>,
     began: Time,
     count: Option<Count>,
+    roll_up: Option<RollUp>,
 }
 
 pub fn gather(project: Project, clock: Clock) -> Result<Gathered> {
@@ -53,17 +57,15 @@ pub fn gather(project: Project, clock: Clock) -> Result<Gathered> {
     let tags = store.tags()?;
     let since = scope::since(project, &tags, &mut problems);
     let span = store.commit_span(clock.fixed, dates.earliest, dates.horizon)?;
-    let runs = store.runs(DateTime::UNIX_EPOCH, now)?;
-    let history = TestHistory::of(project, &runs)?;
+    let (mut history, roll_up) = TestHistory::of(project, now)?;
     problems.extend(history.problems(store)?);
 
     let mut records =
-        defects::link(observations::load(store, &dates, history.breakages(store)?, &mut problems)?);
+        defects::link(observations::load(store, &dates, history.take_breakages(), &mut problems)?);
     let first_defect =
         records.iter().filter(|record| record.state != State::Dismissed).map(|record| record.defect.found);
     let first_defect = first_defect.filter(|found| *found >= dates.earliest).min();
-    let first_evidence =
-        [span.first.or(runs.first().map(|run| run.time)), first_defect].into_iter().flatten().min();
+    let first_evidence = [span.first.or(history.first_run()), first_defect].into_iter().flatten().min();
     let start = since.or(first_evidence).map(|start| start.min(now));
     for record in records.iter_mut().filter(|record| record.defect.found < dates.earliest && since.is_none())
     {
@@ -80,7 +82,7 @@ pub fn gather(project: Project, clock: Clock) -> Result<Gathered> {
     let components = scope::assign_components(settings, &mut records)?;
     let counted = records.iter().filter(|record| record.state != State::Dismissed);
     let defects: Vec<Defect> = counted.map(|record| record.defect.clone()).collect();
-    let effort = &runs[runs.partition_point(|run| since.is_some_and(|since| run.time < since))..];
+
     let (failure_logs, failures) = store.failures()?;
     let failures = failures_in_view(failures, &dates, &mut problems);
     let count = if project.pipeline.needs("code") { Count::at(project, dates.horizon)? } else { None };
@@ -101,38 +103,56 @@ pub fn gather(project: Project, clock: Clock) -> Result<Gathered> {
         defects,
         components,
         releases: releases.into_iter().map(|tag| Release { tag: tag.name, time: tag.time }).collect(),
-        runs: scope::effort(effort),
-        campaign: scope::campaign(settings, effort, since, start, now)?,
-        tests: if project.pipeline.needs("tests") { history.tests(store)? } else { Vec::new() },
+        runs: if project.pipeline.needs("runs") { scope::effort(project, since, now)? } else { Vec::new() },
+        campaign: scope::campaign(project, since, start, now)?,
+        tests: Vec::new(),
         coverage: if project.pipeline.needs("coverage") { store.coverage(now)? } else { Vec::new() },
         requirements: store.requirements()?,
         failures,
         failure_logs,
         code: count.as_ref().map(|count| count.code.clone()),
         pool_code: store.pool_code()?,
-        sources: sources(project, span.last.map(|last| last.min(now)), now)?,
+        sources: sources(project, &history, span.last.map(|last| last.min(now)), now)?,
         silences: store.silences(now)?,
         link: None,
         previous: store.assessment()?,
     };
-    Ok(Gathered { snapshot, assessment, defects: records, shipped, next_change, began, count })
+    let tests = if project.pipeline.needs("tests") { history.tests(store)? } else { b"[]".to_vec() };
+    Ok(Gathered {
+        snapshot,
+        tests,
+        assessment,
+        defects: records,
+        shipped,
+        next_change,
+        began,
+        count,
+        roll_up,
+    })
 }
 
 impl Gathered {
-    /// Runs within a write.
-    pub fn save(&self, project: Project) -> Result<()> {
+    /// Makes the snapshot whole, for a command.
+    pub fn with_tests(mut self) -> Result<Self> {
+        self.snapshot.tests = serde_json::from_slice(&self.tests)?;
+        Ok(self)
+    }
+
+    /// Runs within a write. `hashes` are those of the defects.
+    pub fn save(&self, project: Project, hashes: &[String]) -> Result<()> {
         for Shipped { tag_commit, fix, shipped } in &self.shipped {
             project.store.save_shipped(tag_commit, fix, *shipped)?;
         }
         self.count.iter().try_for_each(|count| count.save(project))?;
-        project.store.set_defects(&self.defects)?;
+        self.roll_up.iter().try_for_each(|roll_up| roll_up.save(project.store))?;
+        project.store.set_defects(&self.defects, hashes)?;
         project.store.save_assessment(&self.assessment, self.began)
     }
 }
 
 fn failures_in_view(failures: Vec<Failure>, dates: &Dates, problems: &mut Vec<Problem>) -> Vec<Failure> {
     let future = failures.iter().filter(|failure| dates.is_future(failure.time));
-    let future: Vec<String> = future.map(|failure| crate::show::minute(failure.time)).collect();
+    let future: Vec<String> = future.map(|failure| show::minute(failure.time)).collect();
     if !future.is_empty() {
         let message =
             "dated in the future, so it is not counted yet; correct its date, or give its time zone";
@@ -158,20 +178,19 @@ fn totals(defects: &[Defect]) -> DefectTotals {
     }
 }
 
-fn sources(project: Project, last_commit: Option<Time>, now: Time) -> Result<Vec<Source>> {
+fn sources(
+    project: Project,
+    history: &TestHistory,
+    last_commit: Option<Time>,
+    now: Time,
+) -> Result<Vec<Source>> {
     let settings = project.settings;
-    let folders = [
-        ("tests", &settings.tests),
-        ("issues", &settings.issues),
-        ("requirements", &settings.requirements),
-        ("failures", &settings.failures),
-    ];
-    let folders = folders
-        .into_iter()
-        .flat_map(|(kind, paths)| paths.iter().map(move |path| (kind, path.to_string_lossy().into_owned())));
-    let others = folders.chain(settings.trackers.iter().map(|tracker| ("tracker", tracker.name())));
+    let folders =
+        settings.folders().map(|(kind, path)| (show::word(&kind), path.to_string_lossy().into_owned()));
+    let others = folders.chain(settings.trackers.iter().map(|tracker| ("tracker".into(), tracker.name())));
     let others = others.map(|(kind, name)| {
-        Ok(Source { kind: kind.into(), latest: project.store.latest_from(&name, now)?, name })
+        let latest = project.store.latest_from(&name, now)?.max(history.latest_run_from(&name));
+        Ok(Source { kind, latest, name })
     });
     let repository =
         Source { kind: "repository".into(), name: project.repository_name(), latest: last_commit };

@@ -1,7 +1,7 @@
 //! The parts that a project's evidence is cut into: what follows `since`, releases, components and
 //! the campaign.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use anyhow::Result;
 use chrono::TimeDelta;
@@ -10,14 +10,13 @@ use orcas_sdk::Time;
 use orcas_sdk::assessment::{Problem, ProblemKind};
 use orcas_sdk::evidence::{self, Campaign};
 use rayon::prelude::*;
-use roaring::RoaringBitmap;
 
 use crate::config::{self, schema};
 use crate::defects::{Record, Sighting};
 use crate::git::releases::Tag;
 use crate::git::shipped::{Release, had_defect};
 use crate::sources::{Project, problem};
-use crate::store::runs::Run;
+use crate::store::runs::Totals;
 use crate::{clock, git};
 
 const DEFAULT_CAMPAIGN: TimeDelta = TimeDelta::days(90);
@@ -117,33 +116,39 @@ pub fn component_paths(components: &BTreeMap<String, Vec<String>>) -> Result<Vec
 /// Marks each defect with the components that its fix touched, and gives all their names.
 pub fn assign_components(settings: &config::Project, records: &mut [Record]) -> Result<Vec<String>> {
     let components = component_paths(&settings.components)?;
+    // Far fewer files are mended than there are fixes.
+    let mut holders: HashMap<String, Vec<&String>> = HashMap::new();
+    let holders_of = |file: &String| {
+        components.iter().filter(|(_, paths)| paths.is_match(file)).map(|(name, _)| *name).collect()
+    };
     for record in records.iter_mut().filter(|_| !components.is_empty()) {
-        let is_touched =
-            |paths: &GlobSet| fixes(record).flat_map(|fix| &fix.files).any(|file| paths.is_match(file));
-        let touched = components.iter().filter(|(_, paths)| is_touched(paths)).map(|(name, _)| *name);
-        let names: BTreeSet<&String> = touched.chain(&record.defect.components).collect();
+        let mut names: BTreeSet<&String> = record.defect.components.iter().collect();
+        for file in fixes(record).flat_map(|fix| &fix.files) {
+            names.extend(holders.entry(file.clone()).or_insert_with_key(holders_of).iter().copied());
+        }
         record.defect.components = names.into_iter().cloned().collect();
     }
     Ok(settings.components.keys().cloned().collect())
 }
 
-pub fn effort(runs: &[Run]) -> Vec<evidence::Run> {
-    let executed = runs.iter().filter(|run| run.executions > 0);
-    executed
-        .map(|run| evidence::Run { time: run.time, executions: run.executions, seconds: run.seconds })
-        .collect()
+pub fn effort(project: Project, since: Option<Time>, now: Time) -> Result<Vec<evidence::Run>> {
+    project
+        .store
+        .effort(since.unwrap_or_default(), now)?
+        .collect::<Result<Vec<_>>>()
+        .map(|days| days.concat())
 }
 
 pub fn campaign(
-    settings: &config::Project,
-    runs: &[Run],
+    project: Project,
     since: Option<Time>,
     start: Option<Time>,
     now: Time,
 ) -> Result<Option<Campaign>> {
-    let Some(first_run) = runs.iter().find(|run| run.executions > 0).map(|run| run.time) else {
-        return Ok(None);
-    };
+    let settings = project.settings;
+    let mut days = project.store.effort(since.unwrap_or_default(), now)?;
+    let first_run = days.find_map(|day| day.map(|runs| runs.first().map(|run| run.time)).transpose());
+    let Some(first_run) = first_run.transpose()? else { return Ok(None) };
     let (from, to) = match &settings.campaign {
         None => (first_run.max(now - DEFAULT_CAMPAIGN), now),
         Some(config::Campaign::Named(_)) => (start.map_or(first_run, |start| start.min(first_run)), now),
@@ -152,16 +157,14 @@ pub fn campaign(
             to.as_deref().map(clock::parse_end).transpose()?.map_or(now, |to| to.min(now)),
         ),
     };
-    let from = since.map_or(from, |since| since.max(from)).min(to);
-    let within = || runs.iter().filter(|run| (from..=to).contains(&run.time));
+    let from = since.map_or(from, |since| since.max(from));
+    let Totals { executions, seconds, executed, .. } = project.store.run_totals(from.max(first_run), to)?;
     Ok(Some(Campaign {
-        from,
+        from: from.min(to),
         to,
         configured: settings.campaign.is_some(),
-        executions: within().map(|run| run.executions).sum(),
-        distinct_tests: within()
-            .fold(RoaringBitmap::new(), |tests, run| tests | &run.passed | &run.failed)
-            .len(),
-        seconds: within().fold(0.0, |seconds, run| seconds + run.seconds),
+        executions,
+        distinct_tests: executed.len(),
+        seconds,
     }))
 }

@@ -1,14 +1,17 @@
 //! The way of a snapshot through the assessment stages.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::mem::take;
 
 use anyhow::{Context, Result};
 use orcas_sdk::assessment::{Assessment, Message, Problem, ProblemKind};
 use orcas_sdk::evidence::Snapshot;
-use serde::Serialize;
+use serde_json::value::{RawValue, to_raw_value};
 
 use super::Pipeline;
 use crate::config::secrets;
+
 use crate::host::Stage;
 
 /// A message for the outbox, with the stage that will deliver it.
@@ -23,19 +26,24 @@ impl Pipeline {
     }
 
     /// A stage that fails becomes a problem, and the later ones go on.
-    pub fn assess(&self, snapshot: &mut Snapshot, assessment: &mut Assessment) -> Vec<Outgoing> {
+    ///
+    /// `tests` is the snapshot's list of that name, as JSON.
+    pub fn assess(
+        &self,
+        snapshot: &mut Snapshot,
+        tests: &[u8],
+        assessment: &mut Assessment,
+    ) -> Result<Vec<Outgoing>> {
         // These come first, so that the alerting stage sees them.
         let down = self
             .stages
             .iter()
             .filter_map(|stage| Some(problem(ProblemKind::Stage, stage, &stage.trouble()?)));
         assessment.problems.extend(down);
+        let written = Written::of(snapshot, tests)?;
         let mut outgoing = Vec::new();
         for stage in self.stages.iter().filter(|stage| stage.abilities.assesses) {
-            // The large parts are set aside for a stage that would only skip over them.
-            let tests = (!stage.needs("tests")).then(|| take(&mut snapshot.tests));
-            let coverage = (!stage.needs("coverage")).then(|| take(&mut snapshot.coverage));
-            match run(stage, snapshot, assessment) {
+            match run(stage, &written, assessment) {
                 Ok(messages) => {
                     outgoing.extend(
                         messages.into_iter().map(|message| Outgoing { stage: stage.name.clone(), message }),
@@ -50,26 +58,70 @@ impl Pipeline {
                     keep_stages_state(snapshot.previous.as_ref(), assessment);
                 }
             }
-            snapshot.tests.extend(tests.into_iter().flatten());
-            snapshot.coverage.extend(coverage.into_iter().flatten());
         }
-        outgoing
+        Ok(outgoing)
     }
 
     /// As [`Pipeline::assess`], for a pipeline that was built without its alerting.
-    pub fn assess_quietly(&self, snapshot: &mut Snapshot, assessment: &mut Assessment) {
-        self.assess(snapshot, assessment);
+    pub fn assess_quietly(
+        &self,
+        snapshot: &mut Snapshot,
+        tests: &[u8],
+        assessment: &mut Assessment,
+    ) -> Result<()> {
+        self.assess(snapshot, tests, assessment)?;
         keep_stages_state(snapshot.previous.as_ref(), assessment);
+        Ok(())
     }
 }
 
-fn run(stage: &Stage, snapshot: &Snapshot, assessment: &mut Assessment) -> Result<Vec<Message>> {
-    #[derive(Serialize)]
-    struct Assess<'a> {
-        snapshot: &'a Snapshot,
-        assessment: &'a Assessment,
+/// A snapshot as JSON, written once for all the stages.
+struct Written<'a> {
+    /// The parts that every stage gets, by name.
+    common: BTreeMap<String, Box<RawValue>>,
+    /// The lists that a stage gets only if it needs them.
+    on_request: [(&'static str, Cow<'a, [u8]>); 3],
+}
+
+impl<'a> Written<'a> {
+    fn of(snapshot: &mut Snapshot, tests: &'a [u8]) -> Result<Self> {
+        let on_request = [
+            ("runs", serde_json::to_vec(&snapshot.runs)?.into()),
+            ("coverage", serde_json::to_vec(&snapshot.coverage)?.into()),
+            ("tests", tests.into()),
+        ];
+        // The long lists are set aside while the rest is taken apart.
+        let lists = (take(&mut snapshot.defects), take(&mut snapshot.runs), take(&mut snapshot.coverage));
+        let rest = serde_json::to_vec(snapshot);
+        (snapshot.defects, snapshot.runs, snapshot.coverage) = lists;
+        let mut common: BTreeMap<String, Box<RawValue>> = serde_json::from_slice(&rest?)?;
+        common.retain(|name, _| on_request.iter().all(|(part, _)| part != name));
+        common.insert("defects".into(), to_raw_value(&snapshot.defects)?);
+        Ok(Self { common, on_request })
     }
-    let reply = stage.call(assessment.as_of, "assess", Assess { snapshot, assessment })?;
+
+    fn pieces_for(&self, stage: &Stage) -> Vec<&[u8]> {
+        let common = self.common.iter().map(|(name, json)| (name.as_str(), json.get().as_bytes()));
+        let asked = self
+            .on_request
+            .iter()
+            .map(|(name, json)| (*name, if stage.needs(name) { &**json } else { b"[]" }));
+        let mut pieces: Vec<&[u8]> = common
+            .chain(asked)
+            .flat_map(|(name, json)| [&b",\""[..], name.as_bytes(), b"\":", json])
+            .collect();
+        pieces[0] = b"{\"";
+        pieces.push(b"}");
+        pieces
+    }
+}
+
+fn run(stage: &Stage, snapshot: &Written, assessment: &mut Assessment) -> Result<Vec<Message>> {
+    let so_far = serde_json::to_vec(assessment)?;
+    let mut argument: Vec<&[u8]> = vec![br#"{"assessment":"#, &so_far, br#","snapshot":"#];
+    argument.extend(snapshot.pieces_for(stage));
+    argument.push(b"}");
+    let reply = stage.call_with(assessment.as_of, "assess", &argument)?;
     let mut merged = serde_json::to_value(&*assessment)?;
     for (name, section) in reply.sections {
         merged[name] = section;

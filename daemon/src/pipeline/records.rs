@@ -1,6 +1,8 @@
 //! The way of a file or a poll through the record stages.
 
-use std::sync::Arc;
+use std::panic::resume_unwind;
+use std::sync::{Arc, mpsc};
+use std::thread;
 
 use anyhow::{Context, Result};
 use orcas_sdk::Time;
@@ -8,6 +10,12 @@ use orcas_sdk::events::{Event, File, Report};
 
 use super::Pipeline;
 use crate::host::{Lost, Stage};
+
+/// An event holds up to a thousand tests.
+const EVENTS_AHEAD: usize = 16;
+
+/// As much as a program's first thread has.
+const READER_STACK: usize = 8 << 20;
 
 type OnEvent<'a> = &'a mut dyn FnMut(Event) -> Result<()>;
 
@@ -23,12 +31,20 @@ impl Pipeline {
     /// Gives the file's records to `on_event`, and returns what the file was read as.
     pub fn read_file(&self, now: Time, file: File, on_event: OnEvent) -> Result<Report> {
         let mut report = None;
-        let warnings = self.record(now, Event::File(file), &mut |event| match event {
+        let take = |event| match event {
             Event::Report(found) => {
                 report = Some(found);
                 Ok(())
             }
             other => on_event(other),
+        };
+        // The stages read on while their results are being stored.
+        let warnings = thread::scope(|scope| {
+            let (sender, events) = mpsc::sync_channel(EVENTS_AHEAD);
+            let read = move || self.record(now, Event::File(file), &mut |event| Ok(sender.send(event)?));
+            let reader = thread::Builder::new().stack_size(READER_STACK).spawn_scoped(scope, read)?;
+            events.into_iter().try_for_each(take)?;
+            reader.join().unwrap_or_else(|panic| resume_unwind(panic))
         })?;
         let mut report =
             report.context("no stage of the pipeline reads files; add `ingest` to its stages")?;

@@ -217,10 +217,10 @@ impl Arrival<'_> {
             }
             _ => None,
         };
-        let paths = store.run_paths(hash)?;
+
         // A report with no time of its own repeats byte for byte when a test breaks and recovers.
         let may_repeat = replaced.is_some() || report.time.is_none() && earlier.is_some() && !is_same;
-        let is_new = paths.is_empty() || may_repeat && paths.contains(&file.name);
+        let is_new = !store.has_run(hash)? || may_repeat && store.find_run(&file.name, hash)?.is_some();
         if is_new {
             run.save(store, &file.name, hash, replaced.filter(|_| is_same).unwrap_or(time), report)?;
         }

@@ -37,6 +37,17 @@ struct Cursor {
     tags: String,
 }
 
+impl Cursor {
+    fn tips(&self) -> BTreeSet<Oid> {
+        self.tips.iter().filter_map(|tip| tip.parse().ok()).collect()
+    }
+}
+
+/// Where the watched branches were at the last scan.
+pub fn watched_tips(project: Project) -> Result<BTreeSet<Oid>> {
+    Ok(project.store.cursor::<Cursor>(SOURCE)?.tips())
+}
+
 /// Queues every commit again if the stages that read them changed, and else those that failed.
 pub fn adopt_pipeline(project: Project) -> Result<()> {
     let revision = project.pipeline.commit_revision();
@@ -76,7 +87,7 @@ pub fn scan(project: Project, path: &Path, watch: &mut dyn FnMut(&Path)) -> Resu
 
 fn update(project: Project, repository: &Repository) -> Result<(bool, Vec<Problem>)> {
     let known: Cursor = project.store.cursor(SOURCE)?;
-    let known_tips: BTreeSet<Oid> = known.tips.iter().filter_map(|tip| tip.parse().ok()).collect();
+    let known_tips = known.tips();
     let watched = match project.settings.branches.as_slice() {
         [] => branches::default(repository, known.default_branch.as_deref(), &known_tips)?,
         patterns => branches::configured(repository, patterns)?,

@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use chrono::{DateTime, TimeDelta};
+
 use orcas_sdk::Time;
 use orcas_sdk::events::{Outcome, Report, TestCase};
-use roaring::RoaringBitmap;
 
 use crate::store::runs::Run;
 use crate::store::{ProjectStore, TestIndex};
@@ -81,8 +80,7 @@ impl TestRun {
         run.skipped -= run.executed();
         run.retried &= &run.passed;
 
-        let later = store.runs(time + TimeDelta::milliseconds(1), DateTime::<chrono::Utc>::MAX_UTC)?;
-        let latest: RoaringBitmap = later.iter().fold(run.listed(), |latest, later| latest - later.listed());
+        let latest = store.last_listed_at(time, run.listed())?;
         results.retain(|number, _| latest.contains(*number));
         store.set_latest_results(&results)?;
         for (number, message) in &messages {

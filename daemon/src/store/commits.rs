@@ -6,6 +6,7 @@ use anyhow::Result;
 use orcas_sdk::Time;
 use orcas_sdk::classification::{Declared, Verdict};
 use orcas_sdk::events::Reference;
+use rayon::prelude::*;
 use rusqlite::Row;
 use serde::{Deserialize, Serialize};
 
@@ -135,7 +136,13 @@ impl ProjectStore<'_> {
     /// The fixes, reverts and copies.
     pub fn sighted_commits(self) -> Result<Vec<StoredCommit>> {
         let sql = "SELECT id, authored, committed, facts FROM commits INDEXED BY commits_to_link WHERE project = ? AND sighting";
-        self.store.all(sql, [self.id], stored_commit)
+        let rows: Vec<(String, Time, Time, String)> = self
+            .store
+            .all(sql, [self.id], |row| Ok((row.get(0)?, time(row, 1)?, time(row, 2)?, row.get(3)?)))?;
+        let parse = |(id, authored, committed, facts): (_, _, _, String)| {
+            Ok(StoredCommit { id, authored, committed, facts: serde_json::from_str(&facts)? })
+        };
+        rows.into_par_iter().map(parse).collect()
     }
 
     /// The other commits that name this issue.

@@ -27,29 +27,43 @@ const MATCHING: &str = "FROM defects WHERE project = ?1 AND (state = ?2 OR ?2 IS
     AND (class = ?3 OR ?3 IS NULL) AND (?4 IS NULL OR instr(lower(title), lower(?4)) OR instr(lower(id), lower(?4)))
     AND (doubt > 0 OR NOT ?5)";
 
+/// For each defect, what stands for all that is known of it.
+pub fn hashes(records: &[Record]) -> Result<Vec<String>> {
+    records.iter().map(|record| Ok(digest::short([serde_json::to_vec(record)?]))).collect()
+}
+
 impl Store {
     /// Applies a filter to defects that are not stored, by the same query as for those that are.
     pub fn select(records: &[Record], filter: &Filter) -> Result<(Vec<Record>, u64)> {
         let scratch = Self::in_memory()?;
-        scratch.write(|| scratch.project(0).set_defects(records))?;
+        scratch.write(|| scratch.project(0).set_defects(records, &hashes(records)?))?;
         scratch.project(0).defects(filter)
     }
 }
 
 impl ProjectStore<'_> {
-    /// Writes only those that changed.
-    pub fn set_defects(self, records: &[Record]) -> Result<()> {
+    /// Writes only those whose [`hashes`] changed.
+    pub fn set_defects(self, records: &[Record], hashes: &[String]) -> Result<()> {
         let sql = "SELECT id, hash FROM defects WHERE project = ?";
         let mut known: HashMap<String, String> =
             self.store.all(sql, [self.id], |row| Ok((row.get(0)?, row.get(1)?)))?;
-        for record in records {
-            let (defect, text) = (&record.defect, serde_json::to_string(record)?);
-            let hash = digest::short([&text]);
-            if known.remove(&defect.id).as_ref() != Some(&hash) {
+
+        for (record, hash) in records.iter().zip(hashes) {
+            let defect = &record.defect;
+            if known.remove(&defect.id).as_ref() != Some(hash) {
                 let (found, state, class) =
                     (defect.found.timestamp_millis(), record.state.name(), defect.class.map(Class::name));
-                let values =
-                    (self.id, &defect.id, hash, found, state, class, record.doubt, &defect.title, text);
+                let values = (
+                    self.id,
+                    &defect.id,
+                    hash,
+                    found,
+                    state,
+                    class,
+                    record.doubt,
+                    &defect.title,
+                    Json(record),
+                );
                 self.store
                     .execute("INSERT OR REPLACE INTO defects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", values)?;
             }

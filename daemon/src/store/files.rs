@@ -60,11 +60,10 @@ impl ProjectStore<'_> {
         self.store.all(sql, [self.id], |row| json(row, 0))
     }
 
-    /// The time of the newest run, coverage report, issue or log of failures from this file, folder or tracker.
+    /// The time of the newest coverage report, issue or log of failures from this file, folder or tracker.
     pub fn latest_from(self, source: &str, now: Time) -> Result<Option<Time>> {
         let sql = "SELECT max(time) FROM (
-                       SELECT path, time FROM runs WHERE project = ?1
-                       UNION ALL SELECT path, time FROM coverage WHERE project = ?1
+                       SELECT path, time FROM coverage WHERE project = ?1
                        UNION ALL SELECT path, saved FROM failure_logs WHERE project = ?1
                        UNION ALL SELECT source, version FROM issues WHERE project = ?1)
                    WHERE time <= ?3 AND (path = ?2 OR substr(path, 1, length(?2) + 1) = ?2 || '/')";

@@ -3,6 +3,7 @@
 mod assessments;
 pub mod commits;
 pub mod defects;
+mod failure_messages;
 mod failures;
 pub mod files;
 mod issues;
@@ -10,6 +11,7 @@ pub mod lock;
 mod open;
 pub mod outbox;
 mod projects;
+mod run_days;
 pub mod runs;
 mod tests;
 mod views;

@@ -1,16 +1,16 @@
-//! Test runs. A run is one row however many tests it has, so the database does not grow with
-//! executions.
+//! Test runs. A run is one row however many tests it has, until its day is rolled up.
 
 use anyhow::Result;
-use orcas_sdk::Time;
+use orcas_sdk::{Time, evidence};
 use roaring::RoaringBitmap;
 use rusqlite::Row;
 use rusqlite::types::FromSqlError;
 
 use super::{ProjectStore, time};
+use crate::clock::Day;
 
 /// The bitmaps hold test numbers. A test is in at most one of `passed`, `failed` and `skipped`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Run {
     pub path: String,
     pub hash: String,
@@ -34,9 +34,41 @@ impl Run {
     pub fn listed(&self) -> RoaringBitmap {
         self.executed() | &self.skipped
     }
+
+    pub(super) fn packed_results(&self) -> Result<[Vec<u8>; 5]> {
+        let Self { passed, failed, errored, skipped, retried, .. } = self;
+        Ok([pack(passed)?, pack(failed)?, pack(errored)?, pack(skipped)?, pack(retried)?])
+    }
 }
 
-fn pack(bitmap: &RoaringBitmap) -> Result<Vec<u8>> {
+/// What some runs add up to.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Totals {
+    pub executions: u64,
+    pub seconds: f64,
+    pub executed: RoaringBitmap,
+    pub listed: RoaringBitmap,
+}
+
+impl Totals {
+    pub(super) fn of(runs: &[Run]) -> Self {
+        let mut totals = Self::default();
+        for run in runs {
+            let Run { executions, seconds, .. } = *run;
+            totals.add(Self { executions, seconds, executed: run.executed(), listed: run.listed() });
+        }
+        totals
+    }
+
+    fn add(&mut self, other: Self) {
+        self.executions += other.executions;
+        self.seconds += other.seconds;
+        self.executed |= other.executed;
+        self.listed |= other.listed;
+    }
+}
+
+pub(super) fn pack(bitmap: &RoaringBitmap) -> Result<Vec<u8>> {
     let mut bitmap = bitmap.clone();
     bitmap.optimize();
     let mut bytes = Vec::new();
@@ -46,16 +78,112 @@ fn pack(bitmap: &RoaringBitmap) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn unpack(row: &Row, column: usize) -> rusqlite::Result<RoaringBitmap> {
-    Ok(match row.get_ref(column)?.as_blob()? {
-        [] => RoaringBitmap::new(),
-        bytes => RoaringBitmap::deserialize_from(bytes).map_err(FromSqlError::other)?,
-    })
+pub(super) fn unpack(bytes: &[u8]) -> std::io::Result<RoaringBitmap> {
+    if bytes.is_empty() { Ok(RoaringBitmap::new()) } else { RoaringBitmap::deserialize_from(bytes) }
 }
 
+pub(super) fn bitmap(row: &Row, column: usize) -> rusqlite::Result<RoaringBitmap> {
+    Ok(unpack(row.get_ref(column)?.as_blob()?).map_err(FromSqlError::other)?)
+}
+
+/// These give the same answers before and after a day is rolled up.
 impl ProjectStore<'_> {
     pub fn save_run(self, run: &Run) -> Result<()> {
+        self.reopen_day(Day::of(run.time))?;
+        self.insert_run(run)
+    }
+
+    /// Whether a report with this content has been counted.
+    pub fn has_run(self, hash: &str) -> Result<bool> {
+        let sql = "SELECT 1 FROM runs WHERE project = ? AND hash = ?";
+        Ok(self.store.one(sql, (self.id, hash), |_| Ok(()))?.is_some()
+            || !self.rolled_days_with(hash)?.is_empty())
+    }
+
+    /// The time of the latest run with this path and content.
+    pub fn find_run(self, path: &str, hash: &str) -> Result<Option<Time>> {
+        let sql = "SELECT time FROM runs INDEXED BY runs_by_hash
+                   WHERE project = ? AND hash = ? AND path = ? ORDER BY time DESC LIMIT 1";
+        let unrolled = self.store.one(sql, (self.id, hash, path), |row| time(row, 0))?;
+        let is_later = |day: &Day| unrolled.is_none_or(|time| time < day.start());
+        for day in self.rolled_days_with(hash)?.into_iter().rev().take_while(is_later) {
+            if let Some(run) = self.runs_of(day)?.iter().rfind(|run| run.path == path && run.hash == hash) {
+                return Ok(Some(run.time));
+            }
+        }
+        Ok(unrolled)
+    }
+
+    /// Takes back the latest run with this path and content, and gives its time.
+    pub fn remove_run(self, path: &str, hash: &str) -> Result<Option<Time>> {
+        let Some(time) = self.find_run(path, hash)? else { return Ok(None) };
+        self.reopen_day(Day::of(time))?;
+        let sql = "DELETE FROM runs WHERE id =
+                   (SELECT max(id) FROM runs WHERE project = ? AND hash = ? AND path = ? AND time = ?)";
+        self.store.execute(sql, (self.id, hash, path, time.timestamp_millis()))?;
+        Ok(Some(time))
+    }
+
+    /// The days from `first` to `last` that have runs, in order.
+    pub fn run_days(self, first: Day, last: Day) -> Result<Vec<Day>> {
+        let mut days = [self.rolled_days(first, last)?, self.unrolled_days(first, last)?].concat();
+        days.sort();
+        Ok(days)
+    }
+
+    /// In an order that does not depend on how they arrived. Of runs at one instant, those with
+    /// failures come last, so that a failure is not hidden.
+    pub fn runs_of(self, day: Day) -> Result<Vec<Run>> {
+        self.rolled_runs(day)?.map_or_else(|| self.unrolled_runs(day.start(), day.end()), Ok)
+    }
+
+    /// Of the runs from `from` to `to`. They are summed day by day, so that rounding is always the same.
+    pub fn run_totals(self, from: Time, to: Time) -> Result<Totals> {
+        let mut totals = Totals::default();
+        for day in self.run_days(Day::of(from), Day::of(to))? {
+            let (from, to) = (from.max(day.start()), to.min(day.end()));
+            totals.add(match self.rolled_totals(day)? {
+                Some(whole) if (from, to) == (day.start(), day.end()) => whole,
+                Some(_) => {
+                    let mut runs = self.runs_of(day)?;
+                    runs.retain(|run| (from..=to).contains(&run.time));
+                    Totals::of(&runs)
+                }
+                None => Totals::of(&self.unrolled_runs(from, to)?),
+            });
+        }
+        Ok(totals)
+    }
+
+    /// The effort of the runs from `from` to `to` that executed a test, a day at a time.
+    pub fn effort(self, from: Time, to: Time) -> Result<impl Iterator<Item = Result<Vec<evidence::Run>>>> {
+        let of_day = move |day| {
+            let mut effort = match self.rolled_effort(day)? {
+                Some(effort) => effort,
+                None => self.runs_of(day)?.iter().map(effort_of).collect(),
+            };
+            effort.retain(|run| run.executions > 0 && (from..=to).contains(&run.time));
+            Ok(effort)
+        };
+        Ok(self.run_days(Day::of(from), Day::of(to))?.into_iter().map(of_day))
+    }
+
+    /// Of these tests, those that no run after `time` lists.
+    pub fn last_listed_at(self, time: Time, tests: RoaringBitmap) -> Result<RoaringBitmap> {
+        if tests.is_empty() {
+            return Ok(tests);
+        }
+        // Saving the run will reopen it anyway, and rows can be read from the middle of a day.
+        self.reopen_day(Day::of(time))?;
+        Ok(tests - self.run_totals(time + chrono::TimeDelta::milliseconds(1), Day::LAST.end())?.listed)
+    }
+}
+
+/// The rows of the days that are not rolled up.
+impl ProjectStore<'_> {
+    pub(super) fn insert_run(self, run: &Run) -> Result<()> {
         let sql = "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        let [passed, failed, errored, skipped, retried] = run.packed_results()?;
         let values = (
             self.id,
             &run.path,
@@ -65,30 +193,30 @@ impl ProjectStore<'_> {
             run.complete,
             run.executions,
             run.seconds,
-            pack(&run.passed)?,
-            pack(&run.failed)?,
-            pack(&run.errored)?,
-            pack(&run.skipped)?,
-            pack(&run.retried)?,
+            passed,
+            failed,
+            errored,
+            skipped,
+            retried,
         );
         self.store.execute(sql, values).map(drop)
     }
 
-    /// The paths that a report with this content was read from.
-    pub fn run_paths(self, hash: &str) -> Result<Vec<String>> {
-        self.store
-            .all("SELECT path FROM runs WHERE project = ? AND hash = ?", (self.id, hash), |row| row.get(0))
+    pub(super) fn unrolled_days(self, first: Day, last: Day) -> Result<Vec<Day>> {
+        let sql = "SELECT time FROM runs WHERE project = ? AND time BETWEEN ? AND ? ORDER BY time LIMIT 1";
+        let first_from = |day: Day| {
+            let values = (self.id, day.start().timestamp_millis(), last.end().timestamp_millis());
+            self.store.one(sql, values, |row| time(row, 0).map(Day::of))
+        };
+        let (mut days, mut from) = (Vec::new(), first);
+        while let Some(day) = first_from(from)? {
+            days.push(day);
+            from = day.next();
+        }
+        Ok(days)
     }
 
-    /// Takes back the latest run with this path and content, and gives its time.
-    pub fn remove_run(self, path: &str, hash: &str) -> Result<Option<Time>> {
-        let sql = "DELETE FROM runs WHERE id = (SELECT max(id) FROM runs WHERE project = ? AND hash = ? AND path = ?) RETURNING time";
-        self.store.one(sql, (self.id, hash, path), |row| time(row, 0))
-    }
-
-    /// The runs from `from` to `to`, in an order that does not depend on how they arrived. Of runs
-    /// at one instant, those with failures come last, so that a failure is not hidden.
-    pub fn runs(self, from: Time, to: Time) -> Result<Vec<Run>> {
+    fn unrolled_runs(self, from: Time, to: Time) -> Result<Vec<Run>> {
         let sql = "SELECT path, hash, time, revision, complete, executions, seconds, passed, failed, errored, skipped, retried
                    FROM runs WHERE project = ? AND time BETWEEN ? AND ? ORDER BY time, length(failed) > 0, hash";
         self.store.all(sql, (self.id, from.timestamp_millis(), to.timestamp_millis()), |row| {
@@ -100,25 +228,16 @@ impl ProjectStore<'_> {
                 complete: row.get(4)?,
                 executions: row.get(5)?,
                 seconds: row.get(6)?,
-                passed: unpack(row, 7)?,
-                failed: unpack(row, 8)?,
-                errored: unpack(row, 9)?,
-                skipped: unpack(row, 10)?,
-                retried: unpack(row, 11)?,
+                passed: bitmap(row, 7)?,
+                failed: bitmap(row, 8)?,
+                errored: bitmap(row, 9)?,
+                skipped: bitmap(row, 10)?,
+                retried: bitmap(row, 11)?,
             })
         })
     }
+}
 
-    /// A test that goes on failing with the same words adds nothing.
-    pub fn save_failure_message(self, test: u32, message: &str, time: Time) -> Result<()> {
-        let sql = "INSERT OR IGNORE INTO failure_messages SELECT ?1, ?2, ?4, ?3 WHERE ?3 IS NOT
-                   (SELECT message FROM failure_messages WHERE project = ?1 AND test = ?2 AND time <= ?4 ORDER BY time DESC LIMIT 1)";
-        self.store.execute(sql, (self.id, test, message, time.timestamp_millis())).map(drop)
-    }
-
-    /// What a test said in its failure at this time.
-    pub fn failure_message(self, test: u32, time: Time) -> Result<Option<String>> {
-        let sql = "SELECT message FROM failure_messages WHERE project = ? AND test = ? AND time <= ? ORDER BY time DESC LIMIT 1";
-        self.store.one(sql, (self.id, test, time.timestamp_millis()), |row| row.get(0))
-    }
+fn effort_of(run: &Run) -> evidence::Run {
+    evidence::Run { time: run.time, executions: run.executions, seconds: run.seconds }
 }

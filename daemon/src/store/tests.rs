@@ -7,7 +7,6 @@ use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Result;
 use orcas_sdk::events::TestCase;
-use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
 use super::ProjectStore;
@@ -22,7 +21,7 @@ type Identity = [u8; 16];
 /// Each test's number.
 #[derive(Default)]
 pub struct TestIndex {
-    numbers: HashMap<Identity, u32>,
+    numbers: foldhash::HashMap<Identity, u32>,
     /// The last page, which new tests are added to.
     identities: Vec<u8>,
     results: Vec<u8>,
@@ -36,11 +35,23 @@ impl TestIndex {
     }
 }
 
+pub struct TestPage {
+    first: u32,
+    results: String,
+}
+
+impl TestPage {
+    /// The number and the [`TestCase`], as JSON, of those of these tests that it holds.
+    pub fn results_of(&self, numbers: &RoaringBitmap) -> impl Iterator<Item = (u32, &str)> {
+        (self.first..).zip(self.results.lines()).filter(|(number, _)| numbers.contains(*number))
+    }
+}
+
 impl ProjectStore<'_> {
     pub fn test_index(self) -> Result<TestIndex> {
         let sql = "SELECT identities FROM tests WHERE project = ? ORDER BY page";
         let pages: Vec<Vec<u8>> = self.store.all(sql, [self.id], |row| row.get(0))?;
-        let numbers: HashMap<Identity, u32> =
+        let numbers: foldhash::HashMap<Identity, u32> =
             pages.iter().flat_map(|page| page.as_chunks().0).copied().zip(0..).collect();
         let identities = pages.get(numbers.len() / PAGE as usize).cloned().unwrap_or_default();
         Ok(TestIndex { numbers, identities, ..TestIndex::default() })
@@ -97,18 +108,15 @@ impl ProjectStore<'_> {
 
     /// The latest results of these tests, with their numbers and in that order.
     pub fn tests(self, numbers: &RoaringBitmap) -> Result<Vec<(u32, TestCase)>> {
-        let mut tests = Vec::with_capacity(numbers.len() as usize);
-        for pages in pages_of(numbers.iter()).chunks(64) {
-            let pages =
-                pages.iter().map(|page| Ok((*page, self.test_page(*page)?))).collect::<Result<Vec<_>>>()?;
-            let parse = |(page, stored): &(u32, String)| -> Result<Vec<_>> {
-                let wanted =
-                    stored.lines().zip(page * PAGE..).filter(|(_, number)| numbers.contains(*number));
-                wanted.map(|(line, number)| Ok((number, serde_json::from_str(line)?))).collect()
-            };
-            tests.extend(pages.par_iter().map(parse).collect::<Result<Vec<_>>>()?.into_iter().flatten());
-        }
-        Ok(tests)
+        let pages = self.test_pages(numbers)?;
+        let results = pages.iter().flat_map(|page| page.results_of(numbers));
+        results.map(|(number, json)| Ok((number, serde_json::from_str(json)?))).collect()
+    }
+
+    /// The pages that hold these tests, in order.
+    pub fn test_pages(self, numbers: &RoaringBitmap) -> Result<Vec<TestPage>> {
+        let load = |page| Ok(TestPage { first: page * PAGE, results: self.test_page(page)? });
+        pages_of(numbers.iter()).into_iter().map(load).collect()
     }
 
     /// The full names of these tests, by number.
@@ -124,7 +132,6 @@ impl ProjectStore<'_> {
 
 /// `numbers` are in order.
 fn pages_of(numbers: impl Iterator<Item = u32>) -> Vec<u32> {
-    let mut pages: Vec<u32> = numbers.map(|number| number / PAGE).collect();
-    pages.dedup();
-    pages
+    let mut last = None;
+    numbers.map(|number| number / PAGE).filter(|page| last.replace(*page) != Some(*page)).collect()
 }

@@ -4,7 +4,8 @@ use anyhow::Result;
 use orcas_sdk::Time;
 use orcas_sdk::classification::Class;
 
-use super::{ProjectStore, time};
+use super::{Json, ProjectStore, time};
+use crate::clock::Day;
 use crate::defects::Record;
 
 /// A file that evidence was read from.
@@ -39,8 +40,13 @@ impl ProjectStore<'_> {
 
     /// The files behind the evidence up to `until`. Content that lies in several places is given for each.
     pub fn input_files(self, until: Time) -> Result<Vec<InputFile>> {
+        let mut runs = Vec::new();
+        for day in self.run_days(Day::FIRST, Day::of(until))? {
+            let in_view = self.runs_of(day)?.into_iter().filter(|run| run.time <= until);
+            runs.extend(in_view.map(|run| [run.path, run.hash]));
+        }
         let sql = "WITH reports AS (
-                       SELECT 'tests' AS kind, path, hash FROM runs WHERE project = ?1 AND time <= ?2
+                       SELECT 'tests' AS kind, value ->> 0 AS path, value ->> 1 AS hash FROM json_each(?3)
                        UNION SELECT 'coverage', path, hash FROM coverage WHERE project = ?1 AND time <= ?2),
                    hashed AS MATERIALIZED (SELECT path, hash FROM files WHERE project = ?1 AND hash IS NOT NULL)
                    SELECT kind, coalesce(hashed.path, reports.path), hash FROM reports LEFT JOIN hashed USING (hash)
@@ -50,7 +56,7 @@ impl ProjectStore<'_> {
                        WHERE path IN (SELECT path FROM failure_logs WHERE project = ?1)
                    UNION SELECT 'issues', path, hash FROM hashed WHERE hash IN (
                        SELECT hash FROM hashed WHERE path IN (SELECT source FROM issues WHERE project = ?1))";
-        self.store.all(sql, (self.id, until.timestamp_millis()), |row| {
+        self.store.all(sql, (self.id, until.timestamp_millis(), Json(runs)), |row| {
             Ok(InputFile { kind: row.get(0)?, path: row.get(1)?, hash: row.get(2)? })
         })
     }

@@ -45,7 +45,12 @@ impl Stage for Alerting {
     }
 
     fn abilities(&self) -> Abilities {
-        Abilities { assesses: true, commands: vec![trial::COMMAND.into()], ..Abilities::default() }
+        Abilities {
+            assesses: true,
+            needs: vec!["no-runs".into()],
+            commands: vec![trial::COMMAND.into()],
+            ..Abilities::default()
+        }
     }
 
     fn assess(

@@ -12,6 +12,7 @@ use std::path::Path;
 
 use anyhow::ensure;
 use orcas_sdk::assessment::Assessment;
+use orcas_sdk::assessment::estimate::Axis;
 use orcas_sdk::evidence::Snapshot;
 use orcas_sdk::protocol::{Abilities, Output};
 use orcas_sdk::{Context, Result, Stage};
@@ -39,7 +40,8 @@ impl Stage for Estimator {
 
     fn abilities(&self) -> Abilities {
         let inputs = self.quantifier.inputs.clone();
-        Abilities { assesses: true, commands: vec!["fit".into()], inputs, ..Abilities::default() }
+        let needs = Vec::from_iter((self.settings.axis == Axis::Calendar).then(|| "no-runs".into()));
+        Abilities { assesses: true, needs, commands: vec!["fit".into()], inputs, ..Abilities::default() }
     }
 
     fn assess(

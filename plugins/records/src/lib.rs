@@ -61,7 +61,7 @@ impl Stage for RecordsStage {
         Abilities {
             records: vec!["file".into()],
             assesses: true,
-            needs: vec!["code".into()],
+            needs: vec!["code".into(), "no-runs".into()],
             commands: commands.map(String::from).into(),
             inputs: Vec::from_iter(self.settings.pool.clone()),
             revision: READER.to_string(),

@@ -48,7 +48,7 @@ impl Stage for RiskStage {
         let needs_tests = self.analyst.as_ref().is_some_and(Analyst::needs_tests);
         Abilities {
             assesses: self.analyst.is_some(),
-            needs: Vec::from_iter(needs_tests.then(|| "tests".into())),
+            needs: needs_tests.then_some("tests").into_iter().chain(["no-runs"]).map(String::from).collect(),
             commands: vec!["risk".into()],
             inputs: self.settings.models.clone(),
             ..Abilities::default()

@@ -48,7 +48,11 @@ impl Stage for TriggerCoverage {
     }
 
     fn abilities(&self) -> Abilities {
-        Abilities { assesses: true, needs: vec!["tests".into(), "coverage".into()], ..Abilities::default() }
+        Abilities {
+            assesses: true,
+            needs: vec!["tests".into(), "coverage".into(), "no-runs".into()],
+            ..Abilities::default()
+        }
     }
 
     fn assess(

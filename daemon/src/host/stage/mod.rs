@@ -1,8 +1,10 @@
 //! A plugin with its settings: one step of a pipeline.
 
+mod batches;
+
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -13,7 +15,7 @@ use serde_json::Value;
 
 use super::health::Health;
 use super::pool::Pool;
-use super::{Instance, Lost, Plugin, sample, shortened};
+use super::{Instance, Lost, Plugin, shortened};
 use crate::config::secrets;
 use crate::config::stage::Isolation;
 use crate::digest;
@@ -27,9 +29,6 @@ const LONGEST_TEXT: usize = 2000;
 const LONGEST_NAME: usize = 100;
 
 type OnReply<'a> = &'a mut dyn FnMut(Reply) -> Result<()>;
-
-/// Takes one answer for each item from a reply.
-type Answers<'a, Item, Answer> = &'a dyn Fn(Reply, &[Item]) -> Result<Vec<Answer>>;
 
 pub struct Stage {
     pub name: String,
@@ -73,8 +72,10 @@ impl Stage {
         self.abilities.records.iter().any(|handled| handled == kind)
     }
 
+    /// Whether it is given this part of the snapshot. The runs go to every stage that does not decline them.
     pub fn needs(&self, part: &str) -> bool {
-        self.abilities.needs.iter().any(|needed| needed == part)
+        let says = |word: &str| self.abilities.needs.iter().any(|needed| needed == word);
+        if part == "runs" { !says("no-runs") } else { says(part) }
     }
 
     /// The name and version that its answers are recorded under.
@@ -96,7 +97,12 @@ impl Stage {
 
     /// Makes a call and gathers the whole reply.
     pub fn call(&self, now: Time, name: &str, argument: impl Serialize) -> Result<Reply> {
-        let request = request(now, name, argument)?;
+        self.call_with(now, name, &[&serde_json::to_vec(&argument)?])
+    }
+
+    /// As [`Stage::call`], where the argument is JSON already, in pieces.
+    pub fn call_with(&self, now: Time, name: &str, argument: &[&[u8]]) -> Result<Reply> {
+        let request = request_of(now, name, argument)?;
         self.watched(name, || self.gather(&request))
     }
 
@@ -104,64 +110,6 @@ impl Stage {
     pub fn stream(&self, now: Time, name: &str, argument: impl Serialize, on_part: OnReply) -> Result<Reply> {
         let request = request(now, name, argument)?;
         self.watched(name, || self.exchange(&request, MOST_STREAMED, on_part))
-    }
-
-    /// Gets one answer for each commit. A batch that fails is halved until the items at fault stand
-    /// alone, so that they cost the others nothing. An isolated stage gets them alone from the start,
-    /// since each halving could cost a restart or a time-out.
-    pub fn each<Item: Serialize, Answer>(
-        &self,
-        now: Time,
-        name: &str,
-        items: &[Item],
-        answers: Answers<Item, Answer>,
-    ) -> Vec<Result<Answer>> {
-        if items.is_empty() {
-            return Vec::new();
-        }
-        if items.len() == 1 || !self.is_isolated() {
-            match self.ask_about(now, name, items, answers) {
-                Ok(answers) => return answers.into_iter().map(Ok).collect(),
-                Err(error) if items.len() == 1 => {
-                    if self.health.failed(name, &error, Instant::now()) {
-                        let probe = self.probe(now, name).and_then(|reply| checked(reply, items, answers));
-                        self.health.probed(name, probe.err().as_ref(), Instant::now());
-                    }
-                    return vec![Err(self.blame(&error))];
-                }
-                Err(_) => {}
-            }
-        }
-        let (first, second) = items.split_at(items.len() / 2);
-        [first, second].into_iter().flat_map(|half| self.each(now, name, half, answers)).collect()
-    }
-
-    fn ask_about<Item: Serialize, Answer>(
-        &self,
-        now: Time,
-        name: &str,
-        items: &[Item],
-        answers: Answers<Item, Answer>,
-    ) -> Result<Vec<Answer>> {
-        self.health.admit(name, Instant::now())?;
-        let request = request(now, name, items)?;
-        let reply = self.gather(&request)?;
-        reply.warnings.iter().for_each(|warning| tracing::debug!("{}: {warning}", self.name));
-        let answers = checked(reply, items, answers)?;
-        self.health.answered(name);
-        let mut answered = self.answered.lock().unwrap_or_else(PoisonError::into_inner);
-        if items.len() == 1 && answered.iter().all(|(call, _)| call != name) {
-            answered.push((name.to_owned(), request.into()));
-        }
-        Ok(answers)
-    }
-
-    fn probe(&self, now: Time, name: &str) -> Result<Reply> {
-        let answered = self.answered.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        match answered.iter().find(|(call, _)| call == name) {
-            Some((_, request)) => self.gather(request),
-            None => self.gather(&request(now, name, sample::argument(name))?),
-        }
     }
 
     /// Here an error is an answer too: it is how a stage refuses a bad file.
@@ -265,19 +213,10 @@ fn create(plugin: &Plugin, setup: &[u8], folder: &Path) -> Result<(Box<dyn Insta
 /// `name` and `argument` are those of a [`Call`](orcas_sdk::protocol::Call), taken apart so that
 /// large arguments can be borrowed.
 fn request(now: Time, name: &str, argument: impl Serialize) -> Result<Vec<u8>> {
-    let mut request = format!(r#"{{"now":{},"call":{{"{name}":"#, serde_json::to_string(&now)?).into_bytes();
-    serde_json::to_writer(&mut request, &argument)?;
-    request.extend(b"}}");
-    Ok(request)
+    request_of(now, name, &[&serde_json::to_vec(&argument)?])
 }
 
-fn checked<Item, Answer>(
-    reply: Reply,
-    items: &[Item],
-    answers: Answers<Item, Answer>,
-) -> Result<Vec<Answer>> {
-    let answers = answers(reply, items)?;
-    let (given, wanted) = (answers.len(), items.len());
-    ensure!(given == wanted, "it gave {given} answers, not {wanted}; give one for each record, or null");
-    Ok(answers)
+fn request_of(now: Time, name: &str, argument: &[&[u8]]) -> Result<Vec<u8>> {
+    let opening = format!(r#"{{"now":{},"call":{{"{name}":"#, serde_json::to_string(&now)?);
+    Ok([&[opening.as_bytes()], argument, &[b"}}"]].concat().concat())
 }

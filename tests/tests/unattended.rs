@@ -166,6 +166,33 @@ fn a_disk_that_takes_no_more_is_a_problem_that_mends_itself() {
 }
 
 #[test]
+#[ignore = "needs libfaketime"]
+fn a_clock_that_jumps_is_a_problem_that_mends_itself() {
+    let sandbox = Sandbox::new();
+    let repository = pump(&sandbox);
+    let set_clock = |offset: &str| fs::rename(sandbox.write("next", offset), sandbox.path("clock")).unwrap();
+    set_clock("+0");
+    let library = format!("/usr/lib/{}-linux-gnu/faketime/libfaketimeMT.so.1", std::env::consts::ARCH);
+    assert!(fs::exists(&library).unwrap(), "this needs {library}");
+    let mut command = sandbox.command(&["run", "pump"]);
+    command.env("LD_PRELOAD", library).env("FAKETIME_TIMESTAMP_FILE", sandbox.path("clock"));
+    command
+        .envs(["FAKETIME_NO_CACHE", "FAKETIME_DONT_FAKE_MONOTONIC", "NO_FAKE_STAT"].map(|name| (name, "1")));
+    let daemon = Daemon::start(command);
+    daemon.wait_for_log("Caught up");
+
+    set_clock("-30d");
+    sandbox.wait_for_status("the problem", |status| {
+        status["problems"].to_string().contains("clock jumped back")
+    });
+    repository.commit(Commit::fix(days_ago(0.0), 4));
+    set_clock("+0");
+    sandbox.wait_for_status("the recovery", |status| {
+        status["defects"]["total"] == 4 && status["problems"] == json!([])
+    });
+}
+
+#[test]
 #[ignore = "needs sqlite3"]
 fn a_hundred_kills_end_as_one_clean_run_does() {
     const KILLS: usize = 120;

@@ -8,6 +8,12 @@ use orcas_tests::{Sandbox, days_ago};
 use crate::history;
 use crate::measure::{Cost, Results, cost, median_cost};
 
+/// The stages that come before the database in the default pipeline.
+const RECORD_STAGES: &str = "\
+projects: [{name: pump, tests: [results]}]
+stages: [{name: records}, {name: ingest}, {name: odc-classifier}]
+";
+
 /// A first run, into a database of its own.
 fn first_run(sandbox: &Sandbox, sources: &[&str]) -> Cost {
     let folder = tempfile::tempdir().expect("a temporary folder");
@@ -62,20 +68,23 @@ pub fn commits(results: &mut Results) {
 
 pub fn report(results: &mut Results) {
     for (tests, runs, target) in
-        [(500_000, 3, "5 times xmllint"), (5_000_000, 1, "grows no faster than the work")]
+        [(500_000, 5, "5 times xmllint"), (5_000_000, 1, "grows no faster than the work")]
     {
         let sandbox = Sandbox::new();
         let file = sandbox.write("results/junit.xml", history::report(days_ago(1.0), tests));
         let xmllint =
             median_cost(runs, || cost(Command::new("xmllint").args(["--stream", "--noout"]).arg(&file)));
-        let orcas = median_cost(runs, || first_run(&sandbox, &["--tests", "results"]));
-        let yardstick =
-            format!("`xmllint`: {:.2} s, so {:.1} times", xmllint.seconds, orcas.seconds / xmllint.seconds);
-        results.add(
-            &format!("a report of {tests} tests stored and assessed"),
-            &orcas.to_string(),
-            &yardstick,
-            target,
-        );
+        sandbox.write("storing.yaml", RECORD_STAGES);
+        for (work, flags) in
+            [("stored", ["--config", "storing.yaml"]), ("stored and assessed", ["--tests", "results"])]
+        {
+            let orcas = median_cost(runs, || first_run(&sandbox, &flags));
+            let yardstick = format!(
+                "`xmllint`: {:.2} s, so {:.1} times",
+                xmllint.seconds,
+                orcas.seconds / xmllint.seconds
+            );
+            results.add(&format!("a report of {tests} tests {work}"), &orcas.to_string(), &yardstick, target);
+        }
     }
 }

@@ -1,5 +1,6 @@
-//! `cargo bench --bench benchmark [PART...]` measures the release build beside its yardsticks, and prints a table.
+//! `cargo bench [-- PART...]` measures the release build beside its yardsticks, and prints a table.
 
+mod ageing;
 mod catching_up;
 mod growth;
 mod history;
@@ -20,6 +21,7 @@ const PARTS: &[(&str, Part)] = &[
     ("alerting", running::alerting),
     ("idling", running::idling),
     ("soak", running::soak),
+    ("ageing", ageing::measure),
     ("growth", growth::measure),
     ("risk", risk::measure),
 ];

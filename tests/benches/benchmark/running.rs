@@ -5,8 +5,8 @@ use std::time::{Duration, Instant, SystemTime};
 
 use orcas_tests::{Commit, Daemon, Sandbox, Webhook, days_ago, wait_for};
 
-use crate::history;
 use crate::measure::{Results, cost, median_cost};
+use crate::{ageing, history};
 
 /// Seconds from the end of `change` until the daemon logs a new assessment, as a median.
 fn reaction(daemon: &Daemon, mut change: impl FnMut(usize)) -> f64 {
@@ -32,20 +32,7 @@ pub fn reacting(results: &mut Results) {
         sandbox.write("results/junit.xml", history::report(days_ago(1.0), TESTS));
         let sources = ["pump", "--tests", "results"];
         sandbox.assess(&sources);
-        // Earlier runs are copies of the stored one, an hour apart: reading them all would take minutes.
-        let copies = format!(
-            "INSERT INTO runs SELECT NULL, project, path, hash || value, time - value * 3600000, revision, complete, executions,
-             seconds, passed, failed, errored, skipped, retried FROM runs, generate_series(1, {})",
-            1000 * scale - 1
-        );
-        assert!(
-            Command::new("sqlite3")
-                .arg(sandbox.path("orcas.db"))
-                .arg(copies)
-                .status()
-                .expect("sqlite3 is installed")
-                .success()
-        );
+        ageing::copy_runs(&sandbox, 1000 * scale - 1, 1);
 
         let daemon = sandbox.daemon(&sources);
         let status = sandbox.status();

@@ -6,9 +6,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use orcas_sdk::Time;
-use orcas_sdk::assessment::Alert;
 use orcas_sdk::evidence::Silence;
-use serde::Serialize;
 use serde_json::json;
 
 use super::Place;
@@ -16,6 +14,7 @@ use crate::config::{Origin, secrets};
 use crate::engine::offline;
 use crate::host::registry::{self, Purpose};
 use crate::pipeline::{self, Pipeline, Pipelines};
+use crate::query::{self, ListedAlert};
 use crate::store::outbox::Entry;
 use crate::{clock, show};
 
@@ -46,13 +45,6 @@ enum Command {
     },
 }
 
-#[derive(Serialize)]
-struct Listed {
-    #[serde(flatten)]
-    alert: Alert,
-    deliveries: Vec<Entry>,
-}
-
 pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
     match arguments.command {
         None => list(place, arguments.json)?,
@@ -66,24 +58,20 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
 
 fn list(place: &Place, as_json: bool) -> Result<()> {
     let store = place.open_store()?;
-    let (mut listed, mut notes) = (Vec::new(), Vec::new());
-    for (name, project) in place.projects(&store)? {
-        let outbox = project.outbox()?;
-        for alert in project.assessment()?.into_iter().flat_map(|assessment| assessment.alerts) {
-            let deliveries =
-                outbox.iter().filter(|entry| entry.message.alerts.contains(&alert.id)).cloned().collect();
-            listed.push(Listed { alert, deliveries });
-        }
+    let projects = place.projects(&store)?;
+    let listed = query::alerts(&projects)?;
+    if as_json {
+        return show::print_json(&listed);
+    }
+    let mut notes = Vec::new();
+    for (name, project) in projects {
         notes.extend(project.failing_deliveries()?.iter().map(|entry| format!("{name}: {}", trouble(entry))));
         for Silence { target, until } in project.silences(place.clock().now())? {
             notes.push(format!("{name}: `{target}` is silenced until {}.", show::minute(until)));
         }
     }
-    if as_json {
-        return show::print_json(&listed);
-    }
     let is_empty = listed.is_empty();
-    let rows = listed.into_iter().map(|Listed { alert, deliveries }| {
+    let rows = listed.into_iter().map(|ListedAlert { alert, deliveries }| {
         let (state, since) = (show::word(&alert.state), show::date(alert.resolved.unwrap_or(alert.since)));
         [alert.id, alert.project, alert.rule, state, since, delivery(&deliveries), alert.summary]
     });

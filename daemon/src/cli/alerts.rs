@@ -10,9 +10,9 @@ use orcas_sdk::evidence::Silence;
 use serde_json::json;
 
 use super::Place;
-use crate::config::{Origin, secrets};
+use crate::config::Origin;
 use crate::engine::offline;
-use crate::host::registry::{self, Purpose};
+use crate::host::registry::Purpose;
 use crate::pipeline::{self, Pipeline, Pipelines};
 use crate::query::{self, ListedAlert};
 use crate::store::outbox::Entry;
@@ -158,8 +158,7 @@ fn pipelines(place: &Place, webhook: Option<&str>) -> Result<Pipelines> {
     let last_run: Option<Origin> = store.map(|store| store.meta(offline::ORIGIN)).transpose()?.flatten();
     let mut loaded = last_run.unwrap_or_else(|| Origin::of_file(file)).load()?;
     if let Some(url) = webhook {
-        secrets::remember(url, "the --webhook address");
-        registry::add_webhook(&mut loaded.config, url)?;
+        loaded.add_webhook(url)?;
     }
     pipeline::build(loaded, Purpose::Alert)
 }

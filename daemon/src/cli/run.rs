@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use tokio::signal::unix::{SignalKind, signal};
 
 use super::Place;
-use crate::config::{self, Listen, Loaded, Origin, location, secrets};
+use crate::config::{self, Listen, Loaded, Origin, location};
 use crate::engine::{Engine, Inbox, Options, Reloader, Remote, offline};
 use crate::host::registry;
 use crate::store::Store;
@@ -101,8 +101,7 @@ fn load(origin: &Origin, database: &Path, webhook: Option<&str>) -> Result<Loade
     let mut loaded = origin.load_with_projects()?;
     web::upload::add_folders(&mut loaded.config, database);
     if let Some(url) = webhook {
-        secrets::remember(url, "the --webhook address");
-        registry::add_webhook(&mut loaded.config, url)?;
+        loaded.add_webhook(url)?;
     }
     Ok(loaded)
 }

@@ -129,6 +129,20 @@ fn the_database_is_found_again_from_the_repository_or_the_file() {
 }
 
 #[test]
+fn a_named_database_brings_its_own_pipeline_file() {
+    let sandbox = Sandbox::new();
+    sandbox.repository("pump").commit(Commit::fix(days_ago(1.0), 1));
+    let stages =
+        |arguments: &[&str]| sandbox.json(&[&["plugins"], arguments].concat()).as_array().unwrap().len();
+    sandbox.write("orcas.yaml", "stages: [{name: ingest}]");
+    sandbox.write("team.yaml", "stages: [{name: ingest}, {name: odc-classifier}]");
+    sandbox.assess(&["pump"]);
+    assert_eq!(stages(&[]), 1, "the last run had no file");
+    sandbox.assess(&["pump", "--config", "team.yaml"]);
+    assert_eq!([stages(&[]), stages(&["--config", "orcas.yaml"])], [2, 1]);
+}
+
+#[test]
 fn secrets_reach_neither_the_output_nor_the_database() {
     let mut sandbox = Sandbox::new();
     let webhook = orcas_tests::Webhook::start();

@@ -10,8 +10,6 @@ use orcas_sdk::evidence::Silence;
 use serde_json::json;
 
 use super::Place;
-use crate::config::Origin;
-use crate::engine::offline;
 use crate::host::registry::Purpose;
 use crate::pipeline::{self, Pipeline, Pipelines};
 use crate::query::{self, ListedAlert};
@@ -123,7 +121,11 @@ fn silence(place: &Place, silence: &Silence, as_json: bool) -> Result<()> {
 }
 
 fn test(place: &Place, webhook: Option<&str>, as_json: bool) -> Result<ExitCode> {
-    let pipelines = pipelines(place, webhook)?;
+    let mut loaded = place.origin()?.load()?;
+    if let Some(url) = webhook {
+        loaded.add_webhook(url)?;
+    }
+    let pipelines = pipeline::build(loaded, Purpose::Alert)?;
     let tried = distinct(&pipelines, place.project.as_deref());
     ensure!(!tried.is_empty(), "the pipeline has no project of that name; check --project");
     let (mut ok, mut destinations, mut text) = (true, Vec::new(), String::new());
@@ -149,18 +151,6 @@ fn test(place: &Place, webhook: Option<&str>, as_json: bool) -> Result<ExitCode>
         show::print(&text)
     };
     if ok { printed.map(|()| ExitCode::SUCCESS) } else { Ok(ExitCode::from(super::GATE_FAILED)) }
-}
-
-/// Those of the pipeline file, or else of the database's last run.
-fn pipelines(place: &Place, webhook: Option<&str>) -> Result<Pipelines> {
-    let file = place.config_file();
-    let store = file.is_none().then(|| place.open_store().ok()).flatten();
-    let last_run: Option<Origin> = store.map(|store| store.meta(offline::ORIGIN)).transpose()?.flatten();
-    let mut loaded = last_run.unwrap_or_else(|| Origin::of_file(file)).load()?;
-    if let Some(url) = webhook {
-        loaded.add_webhook(url)?;
-    }
-    pipeline::build(loaded, Purpose::Alert)
 }
 
 /// Projects with the same settings share their stages, and are tried once, under the first one's name.

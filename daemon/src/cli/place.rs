@@ -7,6 +7,7 @@ use orcas_sdk::Time;
 
 use crate::clock::{self, Clock};
 use crate::config::{self, Origin, location, schema};
+use crate::engine::offline;
 use crate::host::registry::Purpose;
 use crate::pipeline::{self, Pipeline};
 use crate::store::{ProjectStore, Store};
@@ -36,10 +37,30 @@ impl Place {
         Clock { fixed: self.as_of }
     }
 
+    /// For a command that also takes the repository as an argument.
+    pub fn with_repo(&self, repo: Option<String>) -> Self {
+        Self { repo: repo.or(self.repo.clone()), ..self.clone() }
+    }
+
     pub fn config_file(&self) -> Option<PathBuf> {
         self.config
             .clone()
             .or_else(|| Path::new(config::FILE_NAME).is_file().then(|| config::FILE_NAME.into()))
+    }
+
+    /// The pipeline file, or else the pipeline of the last run, or else the built-in one.
+    /// A file that merely lies here gives way to the file of a database that was named.
+    pub fn origin(&self) -> Result<Origin> {
+        let file = self.config_file();
+        let is_named = self.repo.is_some() || self.db.as_ref().is_some_and(|database| database.exists());
+        let store = match (&self.config, &file) {
+            (None, _) if is_named => Some(self.open_store()?),
+            (None, None) => self.open_store().ok(),
+            _ => None,
+        };
+        let last_run: Option<Origin> = store.map(|store| store.meta(offline::ORIGIN)).transpose()?.flatten();
+        let last_run = last_run.filter(|last_run| last_run.config.is_some() || file.is_none());
+        Ok(last_run.unwrap_or_else(|| Origin::of_file(file)))
     }
 
     /// The stages for a command that needs no database.

@@ -25,7 +25,7 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
         Some("md" | "markdown") => Format::Markdown,
         _ => bail!("{file}: the format follows the name, so end it in .html or .md"),
     };
-    let place = Place { repo: arguments.repository.or(place.repo.clone()), ..place.clone() };
+    let place = place.with_repo(arguments.repository);
     let store = place.open_store()?;
     let text = report::write(&store, &place.projects(&store)?, place.as_of, format)?;
     std::fs::write(&arguments.output, text).with_context(|| {

@@ -28,7 +28,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
-    let place = Place { repo: arguments.repository.or(place.repo.clone()), ..place.clone() };
+    let place = place.with_repo(arguments.repository);
     let store = place.open_store()?;
     if arguments.history {
         return print_history(&place.projects(&store)?, arguments.json).map(|()| ExitCode::SUCCESS);

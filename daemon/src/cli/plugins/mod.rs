@@ -13,8 +13,6 @@ use anyhow::Result;
 use serde::Serialize;
 
 use super::Place;
-use crate::config::Origin;
-use crate::engine::offline;
 use crate::host::{Plugin, isolated};
 use crate::show;
 
@@ -59,11 +57,7 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
 }
 
 fn list(as_json: bool, place: &Place) -> Result<()> {
-    let asks_database = place.config.is_none()
-        && (place.db.as_ref().is_some_and(|database| database.exists()) || place.repo.is_some());
-    let last_run: Option<Origin> =
-        if asks_database { place.open_store()?.meta(offline::ORIGIN)? } else { None };
-    let loaded = last_run.unwrap_or_else(|| Origin::of_file(place.config_file())).load()?;
+    let loaded = place.origin()?.load()?;
     loaded.mistakes.into_result()?;
     let stages = loaded.config.stages.iter();
     let listed = stages

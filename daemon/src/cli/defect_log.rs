@@ -1,110 +1,22 @@
-//! `orcas defects import` and `export`: the spreadsheet that a team keeps.
+//! `orcas defects import`: the spreadsheet that a team keeps.
 
 use std::collections::HashSet;
-use std::io::Write;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
-use chrono::SecondsFormat;
+use anyhow::{Result, ensure};
 use orcas_sdk::classification::Declared;
 use orcas_sdk::events::{Event, File, Issue, ReportKind};
-use rust_xlsxwriter::{Format, Workbook};
 
 use super::defects::parse_qualifier;
 use crate::defects::decide::Named;
-use crate::defects::{Decision, Record, SightingKind, State, short_id};
+use crate::defects::{Decision, Record, State};
 use crate::engine::offline::LastRun;
 use crate::host::registry::Purpose;
 use crate::store::ProjectStore;
-use crate::store::defects::Filter;
 use crate::{clock, show};
-
-const HEADINGS: [&str; 12] = [
-    "id",
-    "title",
-    "found",
-    "fixed",
-    "state",
-    "class",
-    "qualifier",
-    "classified_by",
-    "doubt",
-    "sightings",
-    "shipped_in",
-    "project",
-];
-
-/// The most that a cell of a workbook holds.
-const LONGEST_CELL: usize = 32_000;
 
 /// The source that imported rows are stored under.
 const IMPORTED: &str = "import";
-
-fn row(project: &str, record: &Record) -> [String; 12] {
-    let defect = &record.defect;
-    let time = |time: orcas_sdk::Time| time.to_rfc3339_opts(SecondsFormat::Secs, true);
-    let sightings = record.sightings.iter().filter_map(|sighting| match sighting.kind {
-        SightingKind::TestRecovered | SightingKind::IssueClosed => None,
-        kind if kind.is_fix() => Some(short_id(&sighting.id)),
-        _ => Some(sighting.id.as_str()),
-    });
-    [
-        defect.id.clone(),
-        defect.title.clone(),
-        time(defect.found),
-        defect.fixed.map(time).unwrap_or_default(),
-        record.state.name().to_owned(),
-        defect.class.map(|class| class.name().to_owned()).unwrap_or_default(),
-        defect.qualifier.map(|qualifier| qualifier.name().to_owned()).unwrap_or_default(),
-        defect.classified_by.as_ref().map(show::word).unwrap_or_default(),
-        format!("{:.2}", record.doubt),
-        sightings.collect::<Vec<_>>().join("; "),
-        defect.releases.join("; "),
-        project.to_owned(),
-    ]
-}
-
-pub fn export(file: Option<&Path>, projects: &[(String, ProjectStore)]) -> Result<()> {
-    let mut rows = Vec::new();
-    for (name, project) in projects {
-        rows.extend(project.defects(&Filter::default())?.0.iter().rev().map(|record| row(name, record)));
-    }
-    let Some(file) = file else { return Ok(std::io::stdout().write_all(&csv(&rows)?)?) };
-    let bytes = match file.extension().map(|extension| extension.to_ascii_lowercase()) {
-        Some(extension) if extension == "csv" => csv(&rows)?,
-        Some(extension) if extension == "xlsx" => workbook(&rows)?,
-        _ => bail!("{}: the format follows the name, so end it in .csv or .xlsx", file.display()),
-    };
-    std::fs::write(file, bytes).with_context(|| format!("cannot write {}", file.display()))?;
-    tracing::info!("Wrote {} to {}.", show::count(rows.len() as u64, "defect"), file.display());
-    Ok(())
-}
-
-fn csv(rows: &[[String; 12]]) -> Result<Vec<u8>> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(HEADINGS)?;
-    for row in rows {
-        // A spreadsheet would run a cell that starts like a formula.
-        let is_formula = |cell: &str| {
-            cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@'])
-        };
-        writer.write_record(
-            row.iter().map(|cell| if is_formula(cell) { format!("'{cell}") } else { cell.clone() }),
-        )?;
-    }
-    Ok(writer.into_inner()?)
-}
-
-fn workbook(rows: &[[String; 12]]) -> Result<Vec<u8>> {
-    let mut workbook = Workbook::new();
-    let sheet = workbook.add_worksheet().set_name("Defects")?;
-    sheet.write_row_with_format(0, 0, HEADINGS, &Format::new().set_bold())?;
-    for (row, number) in rows.iter().zip(1..) {
-        sheet.write_row(number, 0, row.iter().map(|cell| &cell[..cell.floor_char_boundary(LONGEST_CELL)]))?;
-    }
-    sheet.set_freeze_panes(1, 0)?.set_autofit_max_width(500).autofit();
-    Ok(workbook.save_to_buffer()?)
-}
 
 /// A row that bears the id of a known defect corrects it. Any other row is a report of its own.
 pub fn import(file: &Path, name: &str, project: ProjectStore, who: &str) -> Result<String> {

@@ -1,6 +1,7 @@
 //! `orcas defects`.
 
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -12,6 +13,7 @@ use crate::defects::{Decision, Record, State};
 use crate::engine::offline::{self, LastRun};
 use crate::host::registry::Purpose;
 use crate::query::{self, Listed, who};
+use crate::show::spreadsheet;
 use crate::store::defects::Filter;
 use crate::store::{ProjectStore, Store};
 use crate::{clock, show};
@@ -138,7 +140,7 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
             show::print(&summary)?;
         }
         Some(Command::Export { file, output }) => {
-            defect_log::export(file.or(output).as_deref(), &place.projects(&store)?)?
+            export(file.or(output).as_deref(), &place.projects(&store)?)?
         }
     }
     Ok(ExitCode::SUCCESS)
@@ -184,6 +186,19 @@ fn list(arguments: &Arguments, store: &Store, place: &Place) -> Result<()> {
             show::count(total, "defect")
         ))?;
     }
+    Ok(())
+}
+
+fn export(file: Option<&Path>, projects: &[(String, ProjectStore)]) -> Result<()> {
+    let rows = spreadsheet::rows(projects)?;
+    let Some(file) = file else { return Ok(std::io::stdout().write_all(&spreadsheet::csv(&rows)?)?) };
+    let bytes = match file.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("csv") => spreadsheet::csv(&rows)?,
+        Some("xlsx") => spreadsheet::workbook(&rows)?,
+        _ => bail!("{}: the format follows the name, so end it in .csv or .xlsx", file.display()),
+    };
+    std::fs::write(file, bytes).with_context(|| format!("cannot write {}", file.display()))?;
+    tracing::info!("Wrote {} to {}.", show::count(rows.len() as u64, "defect"), file.display());
     Ok(())
 }
 

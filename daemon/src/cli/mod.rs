@@ -26,7 +26,6 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-pub use self::defect_log::export as export_defects;
 use self::place::Place;
 use crate::config::secrets;
 use crate::{logging, show};

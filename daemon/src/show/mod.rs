@@ -1,10 +1,11 @@
-//! What people read in a terminal.
+//! What the commands print.
 
 pub mod defects;
 mod estimate;
 mod evidence;
 mod risk;
 pub mod site;
+pub mod spreadsheet;
 mod summary;
 
 use std::io::{self, Write};

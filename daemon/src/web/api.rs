@@ -18,9 +18,10 @@ use crate::defects::decide::{self, Named};
 use crate::defects::{self, Decision, Record};
 use crate::query::{self, Listed};
 use crate::report::{self, Format};
+use crate::show::spreadsheet;
 use crate::store::ProjectStore;
 use crate::store::defects::Filter;
-use crate::{cli, clock, view};
+use crate::{clock, view};
 
 const LISTED: u32 = 100;
 const MOST_LISTED: u32 = 1000;
@@ -204,9 +205,8 @@ fn download(kind: &str, file_name: &str, content: Vec<u8>) -> Response {
 
 async fn export(State(site): Shared, Path(name): Path<String>) -> Outcome<Response> {
     site.with_project(name, |_, name, project| {
-        let file = tempfile::Builder::new().suffix(".csv").tempfile()?;
-        cli::export_defects(Some(file.path()), &[(name.to_owned(), project)])?;
-        Ok(download("text/csv", &format!("{name}-defects.csv"), std::fs::read(file.path())?))
+        let csv = spreadsheet::csv(&spreadsheet::rows(&[(name.to_owned(), project)])?)?;
+        Ok(download("text/csv", &format!("{name}-defects.csv"), csv))
     })
     .await
 }

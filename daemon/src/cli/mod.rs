@@ -14,6 +14,7 @@ mod plugins;
 mod pool;
 mod read;
 mod records;
+mod replace;
 mod report;
 mod risk;
 mod run;
@@ -27,6 +28,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::place::Place;
+use self::replace::replace_file;
 use crate::config::secrets;
 use crate::{logging, show};
 

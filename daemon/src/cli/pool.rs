@@ -1,6 +1,5 @@
 //! `orcas pool`.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -8,8 +7,8 @@ use anyhow::{Context, Result, bail, ensure};
 use orcas_sdk::protocol::Output;
 use serde_json::{Value, json};
 
-use super::Place;
 use super::records::gather;
+use super::{Place, replace_file};
 use crate::config::{self, schema};
 use crate::engine::offline::LastRun;
 use crate::evidence::{Count, Gathered};
@@ -73,7 +72,7 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
     };
     if let Some(file) = file {
         let text = answer.documents.get("output").context("the stage gave nothing to write")?;
-        write(&file, text).with_context(|| format!("cannot write {}", file.display()))?;
+        replace_file(&file, text)?;
         tracing::info!("Wrote {}.", file.display());
     }
     show::print_output(&answer, arguments.json)?;
@@ -82,19 +81,6 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
 
 fn command(place: &Place, name: &str, arguments: Value) -> Result<Output> {
     place.pipeline(Purpose::Records)?.command(place.clock().now(), name, arguments)
-}
-
-/// A pool may be the only copy of its exports, so it is replaced only by a whole file.
-fn write(file: &Path, text: &str) -> Result<()> {
-    if !file.is_file() {
-        return Ok(std::fs::write(file, text)?);
-    }
-    let file = file.canonicalize()?;
-    let mut copy = tempfile::NamedTempFile::new_in(file.parent().unwrap_or(Path::new("/")))?;
-    copy.write_all(text.as_bytes())?;
-    copy.as_file().set_permissions(file.metadata()?.permissions())?;
-    copy.persist(file)?;
-    Ok(())
 }
 
 fn export(place: &Place, output: &Path) -> Result<Output> {

@@ -3,17 +3,16 @@
 mod corrections;
 mod labels;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use git2::{Oid, Repository};
 use orcas_sdk::Time;
 use orcas_sdk::classification::{Change, Training};
 use orcas_sdk::protocol::Output;
 
-use super::Place;
+use super::{Place, replace_file};
 use crate::defects::{Issues, short_id};
 use crate::engine::offline::LastRun;
 use crate::host::registry::Purpose;
@@ -61,7 +60,7 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
     };
     let model = output.documents.remove("model");
     if let Some(model) = &model {
-        replace(&file, model).with_context(|| format!("cannot write {}", file.display()))?;
+        replace_file(&file, model)?;
         output.text += &advice(&file, stage_to_tell.as_deref())?;
     }
     if let Some(json) = output.json.as_object_mut() {
@@ -103,17 +102,6 @@ fn train(
     let file = choose(in_use);
     let is_in_use = in_use.is_some_and(|in_use| in_use.canonicalize().ok() == file.canonicalize().ok());
     Ok(Trained { output, file, stage_to_tell: stage.filter(|_| !is_in_use).map(|stage| stage.name.clone()) })
-}
-
-/// In one step, since a running daemon may read the file at any time.
-fn replace(file: &Path, text: &str) -> std::io::Result<()> {
-    let file = file.canonicalize().unwrap_or_else(|_| file.into());
-    if file.exists() && !file.is_file() {
-        return fs::write(file, text);
-    }
-    let draft = file.with_added_extension("new");
-    fs::write(&draft, text)?;
-    fs::rename(draft, file)
 }
 
 fn advice(file: &Path, stage_to_tell: Option<&str>) -> Result<String> {

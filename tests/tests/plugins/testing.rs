@@ -51,7 +51,7 @@ fn any_other_kind_of_stage_is_written_and_tested_the_same_way() {
 def assess(request):
     defects = request['call']['assess']['snapshot']['defects']
     return {'sections': {'budget': {'left': options['budget'] - len(defects)}}}
-serve({'assesses': True}, assess)",
+serve({'assesses': True, 'needs': ['tests', 'coverage', 'code']}, assess)",
     );
     sandbox.write(
         "rules/cases.yaml",

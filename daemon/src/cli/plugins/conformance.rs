@@ -86,9 +86,10 @@ fn declares(stage: &Stage) -> Result<()> {
     let events = schemars::schema_for!(Event).to_value();
     let variants = events["oneOf"].as_array().into_iter().flatten();
     let kinds: Vec<&str> = variants.filter_map(|variant| variant["required"][0].as_str()).collect();
-    for (key, words, known) in
-        [("records", &abilities.records, kinds), ("needs", &abilities.needs, vec!["tests", "coverage"])]
-    {
+    for (key, words, known) in [
+        ("records", &abilities.records, kinds),
+        ("needs", &abilities.needs, vec!["tests", "coverage", "code"]),
+    ] {
         for word in words {
             ensure!(known.contains(&word.as_str()), "`{key}` has `{word}`; {}", schema::suggest(word, known));
         }

@@ -79,6 +79,11 @@ fn idle_time_does_not_pass_for_stability() {
         status.contains("nothing has happened since 2025-05-29") && !status.contains("to find"),
         "{status}"
     );
+    for (file, idle) in [("report.md", "| idle |"), ("report.html", "<strong>Idle</strong>")] {
+        sandbox.run(&["report", "-o", file]);
+        let report = std::fs::read_to_string(sandbox.path(file)).unwrap();
+        assert!(report.contains(idle) && !report.contains("predicted in all"), "{report}");
+    }
 }
 
 #[test]

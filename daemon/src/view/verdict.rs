@@ -142,7 +142,8 @@ fn doubts(assessment: &Assessment) -> Vec<String> {
     let is_unbounded = limited_risks(assessment).any(|(risk, _)| risk.is_none())
         || assessment.risk.as_ref().is_some_and(is_risk_in_doubt);
     let is_unread = assessment.problems.iter().any(|problem| problem.kind != ProblemKind::Warning);
-    let left = many_left(assessment);
+    let is_idle = assessment.stability.as_ref().is_some_and(|stability| stability.idle_since.is_some());
+    let left = many_left(assessment).filter(|_| !is_idle);
     let outlook = assessment.growth.as_ref().map(|growth| growth.outlook).unwrap_or_default();
     let fits_poorly = outlook.poor_fit && outlook.remaining.is_some();
     let doubts = [
@@ -150,8 +151,7 @@ fn doubts(assessment: &Assessment) -> Vec<String> {
         left.as_deref(),
         fits_poorly.then_some("the growth curve fits poorly"),
         testing,
-        (assessment.stability.as_ref().and_then(|stability| stability.idle_since))
-            .map(|_| "nothing has happened for over 30 days, which only looks like growth"),
+        is_idle.then_some("nothing has happened for over 30 days, which only looks like growth"),
         is_stale(assessment).then_some("the latest coverage report is over 90 days old"),
         is_unbounded.then_some("a system risk is not yet shown to be within its limit"),
         is_unread.then_some("a problem may be hiding evidence"),
@@ -189,6 +189,7 @@ mod tests {
             json!({"tests": {}}),
             json!({"stability": {"state": "no_growth"}}),
             json!({"stability": null}),
+            json!({"stability": {"state": "stable", "idle_since": "2026-01-01T00:00:00Z"}}),
             json!({"confidence": {"level": "medium"}}),
             json!({"defects": {"total": 80}, "growth": {"outlook": {"remaining": {"defects": 20}}}}),
             json!({"as_of": "2026-06-01T00:00:00Z", "evidence": {"structure": {"time": "2026-01-01T00:00:00Z"}}}),

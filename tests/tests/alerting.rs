@@ -84,6 +84,11 @@ fn idle_time_does_not_pass_for_stability() {
         let report = std::fs::read_to_string(sandbox.path(file)).unwrap();
         assert!(report.contains(idle) && !report.contains("predicted in all"), "{report}");
     }
+
+    sandbox.write("results/junit.xml", orcas_tests::junit(Some(at("2025-10-01")), &["starts"]));
+    let status = sandbox.run(&["run", "--once", "pump", "--tests", "results", "--as-of", "2025-10-01"]);
+    let status = status.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(status.contains("that silence only looks like growth"), "{status}");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use indicatif::HumanCount;
 use orcas_sdk::Time;
 use orcas_sdk::assessment::Assessment;
 use orcas_sdk::assessment::estimate::{
-    FailureProbability, Forecast, Growth, Interval, Modes, Outlook, Remaining, Scope, Stability,
+    Axis, FailureProbability, Forecast, Growth, Interval, Modes, Outlook, Remaining, Scope, Stability,
     StabilityState,
 };
 
@@ -47,6 +47,9 @@ fn verdict(stability: &Stability, growth: Option<&Growth>) -> Vec<String> {
         (StabilityState::NoGrowth, false) => {
             " That is usual while code changes; tag a version to follow one release."
         }
+        _ if stability.predicted_total.is_some() && growth.is_some_and(is_quiet) => {
+            " No defect was found in 13 weeks. If nobody was looking, that silence only looks like growth."
+        }
         (StabilityState::Stable, _) if is_numb(stability, growth) => {
             " After so long a history, one bad week moves it little."
         }
@@ -62,6 +65,11 @@ fn verdict(stability: &Stability, growth: Option<&Growth>) -> Vec<String> {
         .into_iter()
         .chain(prediction)
         .collect()
+}
+
+/// One test run ends an idle spell, but the silent months before it still flatten the curve.
+fn is_quiet(growth: &Growth) -> bool {
+    growth.axis == Axis::Calendar && growth.outlook.recent_per_week == Some(0.0)
 }
 
 /// Whether the total stands still mostly because of the weight of its history.

@@ -2,7 +2,7 @@
 
 use chrono::TimeDelta;
 use orcas_sdk::assessment::alerts::AlertState;
-use orcas_sdk::assessment::estimate::StabilityState;
+use orcas_sdk::assessment::estimate::{Forecast, Remaining, StabilityState};
 use orcas_sdk::assessment::evidence::ConfidenceLevel;
 use orcas_sdk::assessment::risk::Risk;
 use orcas_sdk::assessment::{Assessment, ProblemKind};
@@ -61,7 +61,7 @@ pub fn of(assessment: &Assessment) -> Verdict {
     if let Some(left) = left(assessment)
         && answer == Answer::Supported
     {
-        reason += &format!(" Further defects expected: about {}.", number(left));
+        reason += &format!(" Further defects expected: about {} ({}).", number(left.defects), range(left));
     }
     Verdict { answer, headline, reason }
 }
@@ -98,16 +98,29 @@ fn objections(assessment: &Assessment) -> Vec<String> {
 }
 
 /// The forecast follows the recent pace too, so it can expect more than the fitted total has left.
-fn left(assessment: &Assessment) -> Option<f64> {
+fn left(assessment: &Assessment) -> Option<Remaining> {
     let outlook = assessment.growth.as_ref()?.outlook;
-    Some(outlook.remaining?.defects.max(outlook.forecast.map_or(0.0, |forecast| forecast.defects)))
+    let fitted = outlook.remaining?;
+    Some(match outlook.forecast {
+        Some(Forecast { defects, low, high, .. }) if defects > fitted.defects => {
+            Remaining { defects, low, high: fitted.high.map(|fitted| fitted.max(high)) }
+        }
+        _ => fitted,
+    })
+}
+
+fn range(left: Remaining) -> String {
+    match left.high {
+        Some(high) => format!("90% within {} to {}", number(left.low), number(high)),
+        None => format!("at least {}, with no upper limit", number(left.low)),
+    }
 }
 
 /// A stable estimate can be used, but it may well say that many defects are left.
 fn many_left(assessment: &Assessment) -> Option<String> {
     let left = left(assessment)?;
-    (left > MOST_LEFT * (left + assessment.defects.total as f64))
-        .then(|| format!("about {} more defects are expected", number(left)))
+    (left.defects > MOST_LEFT * (left.defects + assessment.defects.total as f64))
+        .then(|| format!("about {} more defects are expected ({})", number(left.defects), range(left)))
 }
 
 /// Idle months read as growth, so old test results would vouch for anything.
@@ -166,12 +179,30 @@ mod tests {
     use super::*;
 
     fn answer(changes: Value) -> Answer {
+        verdict(changes).answer
+    }
+
+    fn verdict(changes: Value) -> Verdict {
         let mut assessment = json!({
             "commits": 90, "tests": {"runs": 1, "executions": 9},
             "stability": {"state": "stable"}, "confidence": {"level": "high"},
         });
         assessment.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
-        of(&serde_json::from_value(assessment).unwrap()).answer
+        of(&serde_json::from_value(assessment).unwrap())
+    }
+
+    #[test]
+    fn a_count_of_further_defects_comes_with_its_range() {
+        let reason = |remaining: Value| {
+            verdict(json!({"defects": {"total": 400}, "growth": {"outlook": {"remaining": remaining}}}))
+                .reason
+        };
+        assert!(
+            reason(json!({"defects": 145, "low": 27, "high": 8921})).contains("(90% within 27 to 8,921)")
+        );
+        assert!(
+            reason(json!({"defects": 12, "low": 3})).contains("about 12 (at least 3, with no upper limit)")
+        );
     }
 
     #[test]

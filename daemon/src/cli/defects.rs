@@ -176,7 +176,11 @@ fn list(arguments: &Arguments, store: &Store, place: &Place) -> Result<()> {
         );
     }
     if records.is_empty() {
-        return show::print(if review { "No defect is waiting for a review." } else { "No defects." });
+        return show::print(match review {
+            _ if state.is_some() || class.is_some() || filter.search.is_some() => "No defect matches.",
+            true => "No defect is waiting for a review.",
+            false => "No defects.",
+        });
     }
     show::print(&show::defects::list(&records, projects.len() > 1))?;
     if total > records.len() as u64 {

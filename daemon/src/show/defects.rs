@@ -44,7 +44,8 @@ pub fn story(record: &Record) -> String {
     let mut lines = Lines::default();
     let fixed = defect.fixed.map_or(String::new(), |fixed| format!(", fixed {}", date(fixed)));
     lines.add("State", format!("{}: found {}{fixed}", record.state.name(), date(defect.found)));
-    let qualifier = defect.qualifier.map_or(String::new(), |qualifier| format!(" ({})", qualifier.name()));
+    let qualifier =
+        defect.qualifier.map_or(String::new(), |qualifier| format!(" ({} code)", qualifier.name()));
     let source = match defect.classified_by {
         Some(ClassifiedBy::Classifier) => {
             format!(", by {}", record.classifier.as_deref().unwrap_or_default())

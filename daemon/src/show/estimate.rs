@@ -141,7 +141,7 @@ fn failures(probability: &FailureProbability) -> Vec<String> {
     else {
         let weekly = probability.defects_per_week.as_ref().filter(|weekly| weekly.total >= 0.05);
         let weekly = weekly.map(|weekly| {
-            format!("Defects a week by failure mode: {}", modes(&weekly.modes, |rate| format!("{rate:.1}")))
+            format!("Defects a week by failure mode: {}", modes(&weekly.modes, |rate| format!("{rate:.2}")))
         });
         return [Some(format!("no probability yet. {}", probability.reason)), weekly, common]
             .into_iter()

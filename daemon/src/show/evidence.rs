@@ -1,5 +1,6 @@
 //! Coverage, confidence and what to test next in `orcas status`.
 
+use indicatif::HumanCount;
 use orcas_sdk::assessment::Assessment;
 use orcas_sdk::assessment::evidence::{Basis, Evidence, Grade, Level, Support};
 
@@ -12,7 +13,9 @@ pub fn add_lines(assessment: &Assessment, lines: &mut Lines) {
     if let Some(evidence) = evidence {
         lines.add_all(
             "Coverage",
-            [requirements(evidence), triggers(evidence), structure(evidence)].into_iter().flatten(),
+            [requirements(evidence), triggers(evidence), unmarked(evidence), structure(evidence)]
+                .into_iter()
+                .flatten(),
         );
     }
     if let Some(confidence) = &assessment.confidence {
@@ -53,11 +56,24 @@ fn triggers(evidence: &Evidence) -> Option<String> {
     ))
 }
 
+/// Without this, a low score reads as a fault of the tests.
+fn unmarked(evidence: &Evidence) -> Option<String> {
+    let mut bases = evidence.cells.iter().filter_map(|cell| cell.support.basis).peekable();
+    (bases.peek().is_some() && bases.all(|basis| basis == Basis::Inferred)).then(|| {
+        "triggers are guessed from names, for half the score; mark tests with their level and trigger".into()
+    })
+}
+
 fn structure(evidence: &Evidence) -> Option<String> {
     let mut text = format!("structural {}", share(evidence.structural?));
     let Some(structure) = &evidence.structure else { return Some(text) };
     let measured = structure.measures.iter().find(|measured| measured.measure == structure.measure)?;
-    text += &format!(" ({}, {} of {})", measured.measure, measured.covered, measured.total);
+    text += &format!(
+        " ({}, {} of {})",
+        measured.measure,
+        HumanCount(measured.covered),
+        HumanCount(measured.total)
+    );
     if measured.reach < 1.0 {
         text += &format!("; measured on {} of the lines", share(measured.reach));
     }

@@ -15,7 +15,6 @@ static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 pub enum Format {
     #[default]
     Text,
-    /// One JSON object a line
     Json,
 }
 

@@ -34,8 +34,8 @@ pub struct Arguments {
     /// Only those of this class
     #[arg(long)]
     class: Option<Class>,
-    /// Only those in this state [default: open and fixed]
-    #[arg(long)]
+    /// Only those that are open, fixed or dismissed [default: open and fixed]
+    #[arg(long, hide_possible_values = true)]
     state: Option<State>,
     /// Only those with this text in their title or id
     #[arg(long, value_name = "TEXT")]
@@ -70,6 +70,7 @@ enum Command {
     Dismiss(Decided),
     /// Read a defect log, or an export that you corrected, from CSV or xlsx
     Import {
+        /// A table with a title and a date for each defect
         file: PathBuf,
         /// Who is recorded for its corrections [default: your git user name]
         #[arg(long, value_name = "NAME")]

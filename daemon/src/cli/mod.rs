@@ -40,7 +40,7 @@ struct Cli {
     command: Command,
     #[command(flatten)]
     place: Place,
-    /// How logs are written
+    /// How logs are written; json is one object a line
     #[arg(
         long,
         global = true,
@@ -97,7 +97,10 @@ enum Command {
     /// Copy the database, even while the daemon runs
     Backup(backup::Arguments),
     /// Print a shell's completion script
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
     /// Write the man pages into a folder
     #[command(hide = true)]
     Man { folder: std::path::PathBuf },

@@ -40,7 +40,7 @@ enum Command {
     Compare {
         /// A file, a project's name, a tag, or PROJECT@TAG
         first: String,
-        /// The same
+        /// What to set beside it, named in the same way
         second: String,
     },
     /// Make a table of failure modes by defect class, for the estimator's `matrix`

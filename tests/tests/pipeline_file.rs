@@ -129,6 +129,23 @@ fn the_database_is_found_again_from_the_repository_or_the_file() {
 }
 
 #[test]
+fn a_run_says_when_it_leaves_a_database_or_a_file_aside() {
+    let sandbox = Sandbox::new();
+    sandbox.repository("pump").commit(Commit::fix(days_ago(1.0), 1));
+    let log = |arguments: &[&str]| {
+        let output =
+            sandbox.command(&[&["run", "--once"], arguments].concat()).env_remove("ORCAS_DB").output();
+        String::from_utf8(output.unwrap().stderr).unwrap()
+    };
+    assert_eq!(log(&["pump"]), "");
+    sandbox.run(&["init", "pump"]);
+    let first = log(&[]);
+    assert!(first.contains("This starts a new database") && first.contains("orcas/pump-"), "{first}");
+    assert_eq!(log(&[]), "");
+    assert!(log(&["pump"]).contains("orcas.yaml here is not used"));
+}
+
+#[test]
 fn a_named_database_brings_its_own_pipeline_file() {
     let sandbox = Sandbox::new();
     sandbox.repository("pump").commit(Commit::fix(days_ago(1.0), 1));

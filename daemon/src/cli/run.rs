@@ -63,6 +63,16 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
         Reloader::new(origin.config.clone(), Box::new(move || load(&from, &beside, webhook.as_deref())));
     let pipelines = reloader.build()?;
 
+    if place.db.is_none()
+        && !database.exists()
+        && let Some(earlier) = location::earlier(&pipelines.config)
+    {
+        tracing::warn!(
+            "This starts a new database. Earlier test runs and corrections are in {}; to go on with that one, \
+             give it as --db, or as `database` in the pipeline file.",
+            earlier.display()
+        );
+    }
     let lock = Lock::take(&database)?;
     let listen =
         if arguments.once { Some(Listen::Off) } else { arguments.listen.or(pipelines.config.listen) };
@@ -117,6 +127,12 @@ fn origin(arguments: &Arguments, place: &Place) -> Result<Origin> {
     };
     // A pipeline file can run code, so one that merely lies in a named repository is not used.
     let config = if origin.has_sources() { place.config.clone() } else { place.config_file() };
+    if config.is_none() && place.config_file().is_some() {
+        tracing::info!(
+            "The {0} here is not used, since sources were named. Add --config {0} to use it.",
+            config::FILE_NAME
+        );
+    }
     if config.is_none() && !origin.has_sources() {
         let Ok(here) = git2::Repository::discover(".") else {
             bail!("there is nothing to watch here; give a repository, as in `orcas run PATH/TO/REPO`");

@@ -49,6 +49,13 @@ pub fn remember(config: &Config, database: &Path) -> Result<()> {
     Ok(())
 }
 
+/// The database that last watched one of these projects, if it is still there.
+pub fn earlier(config: &Config) -> Option<PathBuf> {
+    let folder = state_folder().ok()?.join("index");
+    let pointers = sources(config).into_iter().map(|source| fs::read_to_string(folder.join(key(&[source]))));
+    pointers.flatten().map(PathBuf::from).find(|database| database.exists())
+}
+
 /// The database of the last run that watched this repository, or the one that this path is in.
 pub fn recall(place: &str) -> Result<Option<PathBuf>> {
     let folder = state_folder()?.join("index");

@@ -13,8 +13,9 @@ use orcas_sdk::classification::{Change, Training};
 use orcas_sdk::protocol::Output;
 
 use super::{Place, replace_file};
+use crate::config::Origin;
 use crate::defects::{Issues, short_id};
-use crate::engine::offline::LastRun;
+use crate::engine::offline::{self, LastRun};
 use crate::host::registry::Purpose;
 use crate::pipeline::{Pipeline, ReadCommit};
 use crate::{git, show};
@@ -43,6 +44,8 @@ struct Trained {
     file: PathBuf,
     /// The stage that would use the model, unless its settings name that file already.
     stage_to_tell: Option<String>,
+    /// The database, where it was made with no pipeline file. A new file must name it too.
+    database_to_keep: Option<PathBuf>,
 }
 
 pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
@@ -54,14 +57,15 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
             file.display()
         );
     }
-    let Trained { mut output, file, stage_to_tell } = match (&arguments.clones, &arguments.output) {
-        (Some(clones), Some(file)) => rebuild(&arguments.labels, clones, file, place)?,
-        _ => adapt(arguments.output.as_deref(), place)?,
-    };
+    let Trained { mut output, file, stage_to_tell, database_to_keep } =
+        match (&arguments.clones, &arguments.output) {
+            (Some(clones), Some(file)) => rebuild(&arguments.labels, clones, file, place)?,
+            _ => adapt(arguments.output.as_deref(), place)?,
+        };
     let model = output.documents.remove("model");
     if let Some(model) = &model {
         replace_file(&file, model)?;
-        output.text += &advice(&file, stage_to_tell.as_deref())?;
+        output.text += &advice(&file, stage_to_tell.as_deref(), database_to_keep.as_deref())?;
     }
     if let Some(json) = output.json.as_object_mut() {
         json.insert("model".into(), serde_json::to_value(model.map(|_| &file))?);
@@ -85,7 +89,9 @@ fn adapt(file: Option<&Path>, place: &Place) -> Result<Trained> {
     }
     let beside_database = store.path().with_extension("model.json");
     let choose = |in_use: Option<&Path>| file.or(in_use).unwrap_or(&beside_database).into();
-    train(last_run.pipelines.of(place.project.as_deref()), training, choose, now)
+    let trained = train(last_run.pipelines.of(place.project.as_deref()), training, choose, now)?;
+    let has_file = store.meta::<Origin>(offline::ORIGIN)?.is_some_and(|origin| origin.config.is_some());
+    Ok(Trained { database_to_keep: (!has_file).then(|| store.path().to_owned()), ..trained })
 }
 
 /// `choose` is given the model file in use, and says where the new one goes.
@@ -101,16 +107,23 @@ fn train(
     let in_use = stage.and_then(|stage| stage.abilities.inputs.first()).map(PathBuf::as_path);
     let file = choose(in_use);
     let is_in_use = in_use.is_some_and(|in_use| in_use.canonicalize().ok() == file.canonicalize().ok());
-    Ok(Trained { output, file, stage_to_tell: stage.filter(|_| !is_in_use).map(|stage| stage.name.clone()) })
+    let stage_to_tell = stage.filter(|_| !is_in_use).map(|stage| stage.name.clone());
+    Ok(Trained { output, file, stage_to_tell, database_to_keep: None })
 }
 
-fn advice(file: &Path, stage_to_tell: Option<&str>) -> Result<String> {
+fn advice(file: &Path, stage_to_tell: Option<&str>, database_to_keep: Option<&Path>) -> Result<String> {
     let wrote = format!("\nWrote {}.", file.display());
     let Some(stage) = stage_to_tell else { return Ok(wrote + " The pipeline uses it.\n") };
-    let quoted = serde_json::to_string(&std::path::absolute(file)?)?;
+    let quoted = |path: &Path| anyhow::Ok(serde_json::to_string(&std::path::absolute(path)?)?);
+    let setting = format!("  - name: {stage}\n    settings:\n      model: {}\n", quoted(file)?);
+    let Some(database) = database_to_keep else {
+        return Ok(format!("{wrote}\nIt is not used until you name it in the pipeline file:\n\n{setting}"));
+    };
     Ok(format!(
-        "{wrote}\nTo use it, name it in the pipeline file, which `orcas init` writes:\n\n  \
-         - name: {stage}\n    settings:\n      model: {quoted}\n"
+        "{wrote}\nIt is not used until a pipeline file names it. Write one with `orcas init`, and give it to this stage:\n\n\
+         {setting}\nAdd this line too, which keeps your corrections:\n\ndatabase: {}\n\n\
+         Then start `orcas run` beside that file, and name no repository.\n",
+        quoted(database)?
     ))
 }
 

@@ -8,7 +8,7 @@ use orcas_sdk::assessment::estimate::{
     StabilityState,
 };
 
-use super::{Lines, count, date, percent, word};
+use super::{Lines, and_more, count, date, percent, word};
 
 /// In periods.
 const LONG_HISTORY: f64 = 100.0;
@@ -115,8 +115,7 @@ fn components(scopes: &[Scope]) -> Vec<String> {
     let shown = largest.iter().take(MOST_COMPONENTS);
     let shown =
         shown.map(|scope| format!("{}: {} found; {}", scope.name, whole(scope.defects), prospect(scope)));
-    let more = scopes.len().checked_sub(MOST_COMPONENTS).filter(|more| *more > 0);
-    shown.chain(more.map(|more| format!("and {more} more, which `orcas status --json` lists"))).collect()
+    shown.chain(and_more(scopes.len(), MOST_COMPONENTS, "orcas status --json")).collect()
 }
 
 /// What a release or component has still to show.

@@ -4,7 +4,7 @@ use indicatif::HumanCount;
 use orcas_sdk::assessment::Assessment;
 use orcas_sdk::assessment::evidence::{Basis, Evidence, Grade, Level, Support};
 
-use super::{Lines, count, word};
+use super::{Lines, and_more, count, share, word};
 
 const MOST_GAPS: usize = 4;
 
@@ -22,18 +22,10 @@ pub fn add_lines(assessment: &Assessment, lines: &mut Lines) {
         lines.add("Confidence", format!("{}. {}", word(&confidence.level), confidence.reasons.join(" ")));
     }
     if let Some(evidence) = evidence {
-        let more = evidence.gaps.checked_sub(MOST_GAPS as u64).filter(|more| *more > 0);
+        let more = and_more(evidence.gaps as usize, MOST_GAPS, "orcas status --json");
         let gaps = evidence.next.iter().take(MOST_GAPS).map(|gap| gap.text.clone());
-        lines.add_all(
-            "Test next",
-            gaps.chain(more.map(|more| format!("and {more} more; see `orcas status --json`"))),
-        );
+        lines.add_all("Test next", gaps.chain(more));
     }
-}
-
-/// Rounded down, so that 100% means all of it.
-fn share(fraction: f64) -> String {
-    format!("{}%", (fraction * 1000.0 + 1e-6).floor() / 10.0)
 }
 
 fn requirements(evidence: &Evidence) -> Option<String> {

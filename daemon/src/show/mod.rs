@@ -108,6 +108,16 @@ pub fn percent(fraction: f64) -> String {
     format!("{:.0}%", fraction * 100.0)
 }
 
+/// Rounded down, so that a target never looks reached before it is.
+fn share(fraction: f64) -> String {
+    format!("{}%", (fraction * 1000.0 + 1e-9).floor() / 10.0)
+}
+
+/// The last line of a list that was cut at `shown`, with the command that gives the rest.
+fn and_more(all: usize, shown: usize, command: &str) -> Option<String> {
+    (all > shown).then(|| format!("and {} more; see `{command}`", all - shown))
+}
+
 pub fn date(time: Time) -> String {
     time.date_naive().to_string()
 }

@@ -3,7 +3,7 @@
 use orcas_sdk::assessment::Assessment;
 use orcas_sdk::assessment::risk::{Analysis, Risk, TestsNeeded};
 
-use super::{Lines, count};
+use super::{Lines, and_more, count, percent, share};
 
 const MOST_RESULTS: usize = 5;
 const MOST_EVENTS: usize = 3;
@@ -22,8 +22,7 @@ pub fn add_lines(assessment: &Assessment, lines: &mut Lines) {
     let Some(risk) = &assessment.risk else { return };
     let mut outcomes = outcomes(risk);
     outcomes.sort_by_key(|outcome| (!outcome.is_above(), outcome.limit.is_none()));
-    let more = outcomes.len().saturating_sub(MOST_RESULTS);
-    let more = (more > 0).then(|| format!("and {more} more; see `orcas risk`"));
+    let more = and_more(outcomes.len(), MOST_RESULTS, "orcas risk");
     lines.add_all("Risk", outcomes.iter().take(MOST_RESULTS).map(Outcome::describe).chain(more));
     let mut wanted: Vec<&TestsNeeded> =
         risk.tests_needed.iter().filter(|row| row.further_tests > Some(0)).collect();
@@ -72,21 +71,19 @@ impl Outcome<'_> {
             text += &format!(", {} its limit of {limit:e}", if self.is_above() { "above" } else { "within" });
         }
         if let Some(share) = self.analysis.software_share {
-            text += &format!("; software is {} of it", super::percent(share));
+            text += &format!("; software is {} of it", percent(share));
         }
         text
     }
 }
 
 fn tests_needed(row: &TestsNeeded) -> Option<String> {
-    // Rounded down, so that the target never looks reached before it is.
-    let percent = |fraction: f64| format!("{}%", (fraction * 1000.0 + 1e-9).floor() / 10.0);
-    let now = row.confidence.map_or(String::new(), |reached| format!(" (now {})", percent(reached)));
+    let now = row.confidence.map_or(String::new(), |reached| format!(" (now {})", share(reached)));
     Some(format!(
         "{}: {} to show {:.1e} a demand with {} confidence{now}",
         row.event,
         count(row.further_tests?, "more distinct passing test"),
         row.bound?,
-        percent(row.target_confidence)
+        share(row.target_confidence)
     ))
 }

@@ -4,7 +4,7 @@ use indicatif::HumanCount;
 use orcas_sdk::assessment::alerts::AlertState;
 use orcas_sdk::assessment::{Assessment, DefectTotals, TestTotals};
 
-use super::{Lines, count, estimate, evidence, minute, plain, risk, site, word};
+use super::{Lines, and_more, count, estimate, evidence, minute, plain, risk, site, word};
 
 const MOST_PROBLEMS: usize = 10;
 
@@ -23,11 +23,8 @@ pub fn assessment(assessment: &Assessment) -> String {
         .iter()
         .take(MOST_PROBLEMS)
         .map(|problem| format!("{}: {}", problem.source, problem.message));
-    let more = assessment.problems.len().checked_sub(MOST_PROBLEMS).filter(|more| *more > 0);
-    lines.add_all(
-        "Problems",
-        problems.chain(more.map(|more| format!("and {more} more, which `orcas status --json` lists"))),
-    );
+    let more = and_more(assessment.problems.len(), MOST_PROBLEMS, "orcas status --json");
+    lines.add_all("Problems", problems.chain(more));
     format!("{}, as of {}\n{}", plain(&assessment.name), minute(assessment.as_of), lines.render())
 }
 

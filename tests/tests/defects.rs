@@ -300,7 +300,10 @@ fn a_teams_own_log_is_imported_once_and_linked_to_its_fixes() {
     let log = "ID;Summary;Date found;Status;Defect type\nPUMP-7;Flow stops;2025-03-02;Closed;\nPUMP-8;Valve late;2025-03-03;Closed;Timing\n";
     sandbox.write("log.csv", log);
     assert!(sandbox.run(&["defects", "import", "log.csv"]).contains("2 added"));
-    assert!(sandbox.run(&["defects", "import", "log.csv"]).contains("2 unchanged"));
+    assert_eq!(
+        sandbox.json(&["defects", "import", "log.csv"]),
+        json!({"rows": 2, "added": 0, "corrected": 0, "unchanged": 2})
+    );
     assert_eq!(sandbox.status()["defects"]["by_class"], json!({"checking": 1, "timing": 1}));
     assert_eq!(kinds(&sandbox.json(&["defects", "show", "PUMP-7"])), ["issue", "fix"]);
 }

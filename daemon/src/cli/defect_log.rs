@@ -19,7 +19,7 @@ use crate::{clock, show};
 const IMPORTED: &str = "import";
 
 /// A row that bears the id of a known defect corrects it. Any other row is a report of its own.
-pub fn import(file: &Path, name: &str, project: ProjectStore, who: &str) -> Result<String> {
+pub fn import(file: &Path, name: &str, project: ProjectStore, who: &str) -> Result<Imported> {
     let issues = read(file, name, project)?;
     let now = clock::wall_time();
     let (mut added, mut corrected) = (0, 0);
@@ -43,11 +43,27 @@ pub fn import(file: &Path, name: &str, project: ProjectStore, who: &str) -> Resu
         }
         Ok(())
     })?;
-    let unchanged = issues.len() as u64 - added - corrected;
-    Ok(format!(
-        "{}: {added} added or updated, {corrected} corrected, {unchanged} unchanged.",
-        show::count(issues.len() as u64, "row")
-    ))
+    let rows = issues.len() as u64;
+    Ok(Imported { rows, added, corrected, unchanged: rows - added - corrected })
+}
+
+/// What became of a log's rows.
+#[derive(serde::Serialize)]
+pub struct Imported {
+    rows: u64,
+    added: u64,
+    corrected: u64,
+    unchanged: u64,
+}
+
+impl Imported {
+    pub fn summary(&self) -> String {
+        let Self { rows, added, corrected, unchanged } = self;
+        format!(
+            "{}: {added} added or updated, {corrected} corrected, {unchanged} unchanged.",
+            show::count(*rows, "row")
+        )
+    }
 }
 
 fn read(file: &Path, name: &str, project: ProjectStore) -> Result<Vec<Issue>> {

@@ -136,9 +136,9 @@ pub fn run(arguments: Arguments, place: &Place) -> Result<ExitCode> {
         }
         Some(Command::Import { file, by }) => {
             let (name, project) = place.one_project(&store)?;
-            let summary = defect_log::import(&file, &name, project, &who(by))?;
+            let imported = defect_log::import(&file, &name, project, &who(by))?;
             refresh(&name, project)?;
-            show::print(&summary)?;
+            if arguments.json { show::print_json(&imported)? } else { show::print(&imported.summary())? }
         }
         Some(Command::Export { file, output }) => {
             export(file.or(output).as_deref(), &place.projects(&store)?)?

@@ -33,8 +33,6 @@ pub struct Day(pub i32);
 
 impl Day {
     pub const FIRST: Self = Self(0);
-    /// The last of the year 9999.
-    pub const LAST: Self = Self(2_932_896);
 
     pub fn of(time: Time) -> Self {
         Self(time.timestamp().div_euclid(86_400) as i32)

@@ -204,7 +204,7 @@ mod tests {
 
     /// Every answer that the store gives about runs.
     fn answers(store: ProjectStore) -> String {
-        let days = store.run_days(Day::FIRST, Day::LAST).unwrap();
+        let days = store.run_days(Day::FIRST, Day::of(run(99).time)).unwrap();
         let runs: Vec<Run> = days.into_iter().flat_map(|day| store.runs_of(day).unwrap()).collect();
         let about = |Run { path, hash, time, .. }| {
             let until = time + TimeDelta::hours(70);
@@ -231,11 +231,16 @@ mod tests {
             [rolled, plain].into_iter().for_each(change);
             assert_eq!(answers(rolled), answers(plain));
             rolled.roll_up(Day::of(run(54).time)).unwrap();
-            assert_eq!(rolled.rolled_days(Day::FIRST, Day::LAST).unwrap().len(), 9);
+            assert_eq!(rolled.rolled_days(Day::FIRST, Day::of(run(99).time)).unwrap().len(), 9);
             assert_eq!(answers(rolled), answers(plain));
         };
         change(&|store| (0..60).step_by(2).for_each(|number| store.save_run(&run(number)).unwrap()));
         change(&|store| (1..60).step_by(2).rev().for_each(|number| store.save_run(&run(number)).unwrap()));
+        // Run 20 lists the tests from 20 to 28, and each later one those from its own number on.
+        change(&|store| {
+            let last = |number| store.last_listed_at(run(number).time, (0..40).collect()).unwrap();
+            assert_eq!((last(20), last(23)), ((0..21).collect(), (0..24).collect()));
+        });
         for (number, removed) in [(20, Some(20)), (20, None), (10, Some(55)), (10, Some(10))] {
             let Run { path, hash, .. } = run(number);
             change(&|store| {

@@ -168,14 +168,21 @@ impl ProjectStore<'_> {
         Ok(self.run_days(Day::of(from), Day::of(to))?.into_iter().map(of_day))
     }
 
-    /// Of these tests, those that no run after `time` lists.
-    pub fn last_listed_at(self, time: Time, tests: RoaringBitmap) -> Result<RoaringBitmap> {
-        if tests.is_empty() {
-            return Ok(tests);
-        }
+    /// Of these tests, those that no run after `time` lists. Runs within a write.
+    pub fn last_listed_at(self, time: Time, mut tests: RoaringBitmap) -> Result<RoaringBitmap> {
         // Saving the run will reopen it anyway, and rows can be read from the middle of a day.
         self.reopen_day(Day::of(time))?;
-        Ok(tests - self.run_totals(time + chrono::TimeDelta::milliseconds(1), Day::LAST.end())?.listed)
+        let sql = "SELECT passed, failed, skipped FROM runs WHERE project = ?1 AND time > ?2
+                   UNION ALL SELECT listed, x'', x'' FROM run_days WHERE project = ?1 AND day > ?3";
+        let mut statement = self.store.connection.prepare_cached(sql)?;
+        let mut later = statement.query((self.id, time.timestamp_millis(), Day::of(time).0))?;
+        // The next run usually lists them all, so an archive is read in any order at the same cost.
+        while !tests.is_empty()
+            && let Some(row) = later.next()?
+        {
+            tests -= bitmap(row, 0)? | bitmap(row, 1)? | bitmap(row, 2)?;
+        }
+        Ok(tests)
     }
 }
 

@@ -233,8 +233,10 @@ fn is_cut_off(report: &Report) -> bool {
 }
 
 fn report_problem(file: &Found, report: &Report) -> Option<Problem> {
-    let detail = report.warnings.first().map_or(String::new(), |warning| format!(" ({warning})"));
     if is_cut_off(report) {
+        // Only the warning's cause is wanted, since what follows from it is said here.
+        let cause = report.warnings.first().and_then(|warning| warning.split(", so ").next());
+        let detail = cause.map_or(String::new(), |cause| format!(" ({cause})"));
         let consequence = match report.kind {
             ReportKind::Tests => "its failures count and its passes do not",
             ReportKind::Coverage | ReportKind::Failures => "it is not used",

@@ -23,6 +23,10 @@ mod web;
 
 use std::process::ExitCode;
 
+/// An assessment makes and frees small values by the million, which this does faster than the C library.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     cli::main()
 }

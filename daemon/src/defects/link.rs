@@ -30,9 +30,8 @@ pub struct Observations {
 
 /// The defects in the order found, dismissed ones included.
 pub fn link(mut observations: Observations) -> Vec<Record> {
-    observations
-        .commits
-        .sort_by(|a, b| (a.authored, a.committed, &a.id).cmp(&(b.authored, b.committed, &b.id)));
+    // With cached keys, each of these large values is moved only once.
+    observations.commits.sort_by_cached_key(|commit| (commit.authored, commit.committed, commit.id.clone()));
     observations.commits.dedup_by(|a, b| a.id == b.id);
     let mut linker = Linker::new(&observations);
     linker.join_copies();

@@ -199,6 +199,8 @@ impl Engine {
         let longest =
             if gathered.assessment.problems.iter().any(is_failing) { REASSESS_FAILING } else { REASSESS };
         self.repeat(index, Task::Assess, next_change.map_or(longest, |wait| wait.min(longest)));
+        // The loop need not wait while every defect is freed.
+        rayon::spawn(|| drop(gathered));
         Ok(())
     }
 

@@ -1,12 +1,14 @@
 //! Commits and tags.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::panic::resume_unwind;
+use std::sync::mpsc;
+use std::thread;
 
 use anyhow::Result;
 use orcas_sdk::Time;
 use orcas_sdk::classification::{Declared, Verdict};
 use orcas_sdk::events::Reference;
-use rayon::prelude::*;
 use rusqlite::Row;
 use serde::{Deserialize, Serialize};
 
@@ -136,13 +138,21 @@ impl ProjectStore<'_> {
     /// The fixes, reverts and copies.
     pub fn sighted_commits(self) -> Result<Vec<StoredCommit>> {
         let sql = "SELECT id, authored, committed, facts FROM commits INDEXED BY commits_to_link WHERE project = ? AND sighting";
-        let rows: Vec<(String, Time, Time, String)> = self
-            .store
-            .all(sql, [self.id], |row| Ok((row.get(0)?, time(row, 1)?, time(row, 2)?, row.get(3)?)))?;
         let parse = |(id, authored, committed, facts): (_, _, _, String)| {
             Ok(StoredCommit { id, authored, committed, facts: serde_json::from_str(&facts)? })
         };
-        rows.into_par_iter().map(parse).collect()
+        // They are parsed on another core while the rest are being read.
+        thread::scope(|scope| {
+            let (sender, rows) = mpsc::channel();
+            let parser = scope.spawn(move || rows.into_iter().map(parse).collect());
+            self.store.all::<_, ()>(sql, [self.id], |row| {
+                // It stops listening only at an error, which it returns.
+                let _ = sender.send((row.get(0)?, time(row, 1)?, time(row, 2)?, row.get(3)?));
+                Ok(())
+            })?;
+            drop(sender);
+            parser.join().unwrap_or_else(|panic| resume_unwind(panic))
+        })
     }
 
     /// The other commits that name this issue.

@@ -168,7 +168,7 @@ impl Engine {
         if !self.progress[index].catching_up.is_empty() {
             return Ok(());
         }
-        let project = self.project(index);
+        let (project, began) = (self.project(index), Instant::now());
         let mut gathered = self.store.read(|| evidence::gather(project, self.options.clock))?;
         let unwatched = self.watcher.as_ref().and_then(|watcher| watcher.problem());
         let own_problems = [unwatched, self.reloader.failure.clone(), self.clock_watch.problem()];
@@ -188,6 +188,11 @@ impl Engine {
                 project.store.post(&outgoing.stage, &outgoing.message, clock::wall_time())
             })
         })?;
+        tracing::debug!(
+            "Assessed {} in {} ms.",
+            show::plain(&project.settings.name),
+            began.elapsed().as_millis()
+        );
         self.set_trouble(None);
         self.progress[index].changed = None;
         self.announce(index, gathered.snapshot.previous.as_ref(), &gathered.assessment);

@@ -1,11 +1,12 @@
 //! Fitting growth models, and reassessing a large project.
 
 use chrono::TimeDelta;
-use orcas_tests::{Commit, Sandbox, at, shared_data};
+use orcas_tests::{Commit, Sandbox, at, shared_data, wait_for};
 
 use crate::measure::{Cost, Results, cost, median_cost};
 
 const DEFECTS: usize = 10_000;
+const PROJECT: [&str; 4] = ["--config", "orcas.yaml", "--as-of", "2025-11-10"];
 
 pub fn measure(results: &mut Results) {
     let mut costs = fit_every_series();
@@ -18,8 +19,11 @@ pub fn measure(results: &mut Results) {
         "",
         "median under 25 ms",
     );
-    let work = format!("`orcas run --once`: reassess {DEFECTS} defects, with 3 releases and 5 components");
-    results.add(&work, &reassess().to_string(), "", "under 250 ms");
+    let sandbox = large_project();
+    let work = format!("reassess {DEFECTS} defects, with 3 releases and 5 components");
+    results.add(&work, &format!("{} ms", reassess_while_running(&sandbox)), "", "under 250 ms");
+    let whole = median_cost(7, || cost(&sandbox.command(&[&["run", "--once"], &PROJECT[..]].concat())));
+    results.add("the same as `orcas run --once`, from start to exit", &whole.to_string(), "", "under 250 ms");
 }
 
 fn fit_every_series() -> Vec<Cost> {
@@ -33,8 +37,25 @@ fn fit_every_series() -> Vec<Cost> {
     folders.into_iter().flatten().map(fit).collect()
 }
 
-/// The whole process: reading the store, linking the defects, and every assessment stage.
-fn reassess() -> Cost {
+/// The median milliseconds that the daemon logs: reading the store, linking the defects, every
+/// assessment stage, and the write. Nothing is carried over from one assessment to the next.
+fn reassess_while_running(sandbox: &Sandbox) -> u64 {
+    let daemon = sandbox.daemon(&[&["--log-level", "debug"], &PROJECT[..]].concat());
+    let logged = || -> Vec<u64> {
+        let milliseconds =
+            |line: &str| line.split_once("Assessed pump in ")?.1.strip_suffix(" ms.")?.parse().ok();
+        daemon.log().lines().filter_map(milliseconds).collect()
+    };
+    for count in 1..7 {
+        daemon.signal("HUP");
+        wait_for("an assessment", || (logged().len() > count).then_some(()));
+    }
+    let mut times = logged();
+    times.sort();
+    times[times.len() / 2]
+}
+
+fn large_project() -> Sandbox {
     let sandbox = Sandbox::new();
     let repository = sandbox.repository("pump");
     let classes = ["algorithm", "assignment", "checking", "function", "interface", "relationship", "timing"];
@@ -56,7 +77,6 @@ fn reassess() -> Cost {
         "orcas.yaml",
         format!("projects:\n  - name: pump\n    repository: pump\n    components:\n{components}"),
     );
-    let arguments = ["run", "--once", "--config", "orcas.yaml", "--as-of", "2025-11-10"];
-    assert_eq!(sandbox.assess(&arguments[2..])["defects"]["total"], DEFECTS);
-    median_cost(7, || cost(&sandbox.command(&arguments)))
+    assert_eq!(sandbox.assess(&PROJECT)["defects"]["total"], DEFECTS);
+    sandbox
 }

@@ -214,10 +214,12 @@ fn a_hundred_kills_end_as_one_clean_run_does() {
     assert!(run(command(0), &["--once"]).output().unwrap().status.success());
     let life = began.elapsed() * 2 + Duration::from_millis(300);
 
+    let mut commits = 1;
     for round in 0..KILLS {
         webhook.answer_with(if random.random_bool(0.3) { 503 } else { 200 });
         let daemon = Daemon::start(run(command(round), &[]));
-        let fixes = if round % 55 == 54 { 60 } else { random.random_range(0..3) };
+        let is_surge = round % 55 == 54;
+        let fixes = if is_surge { 60 } else { random.random_range(0..3) };
         repository.commit_all((0..fixes).map(|number| Commit::fix(time_of(round), round * 100 + number)));
         let name = |number: usize| {
             format!("{}case_{number}", if number == round % 40 && round % 9 == 0 { "!" } else { "" })
@@ -227,6 +229,11 @@ fn a_hundred_kills_end_as_one_clean_run_does() {
             &format!("results/{round}.xml"),
             junit(Some(time_of(round) + TimeDelta::hours(1)), &tests),
         );
+        commits += fixes;
+        // Most kills come before an assessment, so a surge could pass with no alert to deliver.
+        if is_surge {
+            sandbox.wait_for_status("the surge", |status| status["commits"] == commits);
+        }
         std::thread::sleep(life.mul_f64(random.random()));
         drop(daemon);
     }

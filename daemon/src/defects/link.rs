@@ -43,7 +43,7 @@ pub fn link(mut observations: Observations) -> Vec<Record> {
         .filter_map(|group| describe(group, &observations, &linker.reverts))
         .collect();
     records.sort_by(|a, b| (a.defect.found, &a.defect.id).cmp(&(b.defect.found, &b.defect.id)));
-    // Freeing them takes as long as linking them did.
+    // The caller need not wait while every commit is freed.
     rayon::spawn(|| drop(observations));
     records
 }

@@ -2,7 +2,6 @@
 
 mod code;
 mod dates;
-
 mod observations;
 mod scope;
 mod test_history;

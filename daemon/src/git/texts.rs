@@ -62,7 +62,7 @@ impl<'a> Difference<'a> {
     /// The hunks of a unified diff, and whether they were too long to give in full.
     pub fn patch(&self) -> (String, bool) {
         let (old, new): (Vec<_>, Vec<_>) = (byte_lines(self.old).collect(), byte_lines(self.new).collect());
-        let (edits, skipped) = (edits(old.iter().copied(), new.iter().copied()), self.skipped_lines());
+        let (edits, skipped) = (edits(&old, &new), self.skipped_lines());
         let mut patch = Vec::new();
         for hunk in edits.chunk_by(|edit, next| next.old.start - edit.old.end <= 2 * CONTEXT) {
             let (first, last) = (&hunk[0], &hunk[hunk.len() - 1]);
@@ -109,7 +109,9 @@ impl<'a> Difference<'a> {
 
     /// The old text's changed lines, counted from 0 and ignoring spacing. An insertion is an empty range.
     pub fn changed_lines(&self) -> Vec<Range<usize>> {
-        let edits = edits(byte_lines(self.old).map(Unspaced), byte_lines(self.new).map(Unspaced));
+        let [old, new]: [Vec<_>; 2] =
+            [self.old, self.new].map(|text| byte_lines(text).map(Unspaced).collect());
+        let edits = edits(&old, &new);
         let skipped = self.skipped_lines();
         edits.iter().map(|edit| skipped + edit.old.start..skipped + edit.old.end).collect()
     }
@@ -122,15 +124,11 @@ struct Edit {
 }
 
 /// By git's own algorithm. libgit2 has it too, but takes the SHA-1 of both texts first, which costs more.
-fn edits<Line: AsRef<[u8]> + Eq + Hash>(
-    old: impl Iterator<Item = Line>,
-    new: impl Iterator<Item = Line>,
-) -> Vec<Edit> {
-    let (old, new): (Vec<_>, Vec<_>) = (old.collect(), new.collect());
+fn edits<Line: AsRef<[u8]> + Copy + Eq + Hash>(old: &[Line], new: &[Line]) -> Vec<Edit> {
     let mut input =
         InternedInput { before: Vec::new(), after: Vec::new(), interner: Interner::new(old.len() + 64) };
-    input.update_before(old.into_iter());
-    input.update_after(new.into_iter());
+    input.update_before(old.iter().copied());
+    input.update_after(new.iter().copied());
     let mut diff = Diff::compute(Algorithm::Myers, &input);
     diff.postprocess_lines(&input);
     let lines = |range: Range<u32>| range.start as usize..range.end as usize;
@@ -138,6 +136,7 @@ fn edits<Line: AsRef<[u8]> + Eq + Hash>(
 }
 
 /// A line that equals any other with the same letters.
+#[derive(Clone, Copy)]
 struct Unspaced<'a>(&'a [u8]);
 
 impl Unspaced<'_> {

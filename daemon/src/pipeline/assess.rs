@@ -11,7 +11,6 @@ use serde_json::value::{RawValue, to_raw_value};
 
 use super::Pipeline;
 use crate::config::secrets;
-
 use crate::host::Stage;
 
 /// A message for the outbox, with the stage that will deliver it.

@@ -24,6 +24,9 @@ pub struct Memory {
     pub troubled: BTreeMap<String, BTreeMap<String, Time>>,
     /// By measure of evidence: the score that a drop is counted from.
     pub baselines: BTreeMap<String, Baseline>,
+    /// The length of a period as the estimator last gave it, unless that is a week.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub period_days: Option<f64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]

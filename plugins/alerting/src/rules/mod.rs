@@ -109,12 +109,12 @@ pub fn read(
     memory: &mut Memory,
     now: Time,
 ) -> Readings {
-    let mut readings = Readings::default();
+    let (mut readings, period) = (Readings::default(), period(assessment, memory));
     if rules.stability.enabled {
-        readings.add(STABILITY, stability::read(&rules.stability, snapshot, assessment));
+        readings.add(STABILITY, stability::read(&rules.stability, snapshot, assessment, period));
     }
     if rules.surge.enabled {
-        readings.add(SURGE, Some(Vec::from_iter(surge::read(&rules.surge, snapshot, assessment, now))));
+        readings.add(SURGE, Some(Vec::from_iter(surge::read(&rules.surge, snapshot, period, now))));
     }
     if let Some(limit) = rules.failure_probability.above {
         readings.add("failure_probability", limits::failure_probability(limit, snapshot, assessment));
@@ -133,10 +133,12 @@ pub fn read(
     readings
 }
 
-/// The length of a period, which the estimator's settings give.
-fn period(assessment: &Assessment) -> TimeDelta {
-    let days = assessment.stability.as_ref().map(|stability| stability.period_days);
-    let days = days.filter(|days| (1e-4..=3660.0).contains(days)).unwrap_or(7.0);
+/// The length of a period, which the estimator's settings give. It stands while the estimator is down.
+fn period(assessment: &Assessment, memory: &mut Memory) -> TimeDelta {
+    const WEEK: f64 = 7.0;
+    let given = assessment.stability.as_ref().map(|stability| stability.period_days);
+    let days = given.or(memory.period_days).filter(|days| (1e-4..=3660.0).contains(days)).unwrap_or(WEEK);
+    memory.period_days = (days != WEEK).then_some(days);
     TimeDelta::seconds((days * 86_400.0).round() as i64)
 }
 

@@ -5,7 +5,7 @@ use orcas_sdk::assessment::Assessment;
 use orcas_sdk::assessment::estimate::{Stability, StabilityState, Step};
 use orcas_sdk::evidence::{Defect, Snapshot};
 
-use super::{Causes, Reading, State, in_words, percent, period};
+use super::{Causes, Reading, State, in_words, percent};
 use crate::settings::StabilityRule;
 
 const COMPARISONS: usize = 3;
@@ -14,8 +14,12 @@ const ADVICE: &str = "Do not rely on the predicted total yet. Look for what the 
                       correct any that are not defects with `orcas defects dismiss`, and keep testing until \
                       the total settles.";
 
-pub fn read(rule: &StabilityRule, snapshot: &Snapshot, assessment: &Assessment) -> Option<Vec<Reading>> {
-    let period = period(assessment);
+pub fn read(
+    rule: &StabilityRule,
+    snapshot: &Snapshot,
+    assessment: &Assessment,
+    period: TimeDelta,
+) -> Option<Vec<Reading>> {
     let idle_since = assessment.stability.as_ref()?.idle_since;
     let watch = |subject: String, stability: &Stability, belongs: &dyn Fn(&Defect) -> bool| {
         let defects = snapshot.defects.iter().filter(|defect| belongs(defect));

@@ -1,12 +1,12 @@
 //! The last period has more defects than the periods before it can explain.
 
+use chrono::TimeDelta;
 use orcas_sdk::Time;
-use orcas_sdk::assessment::Assessment;
 use orcas_sdk::evidence::Snapshot;
 use statrs::distribution::{DiscreteCDF, NegativeBinomial};
 use statrs::statistics::Statistics;
 
-use super::{Causes, Reading, State, in_words, period};
+use super::{Causes, Reading, State, in_words};
 use crate::settings::SurgeRule;
 
 /// With fewer whole periods of history, their spread says too little.
@@ -15,8 +15,7 @@ const FEWEST_PERIODS: usize = 4;
 const ADVICE: &str = "Find out whether new code, a new kind of testing or a bulk import brought these defects. \
                       If they share a cause, look for more of its kind before the next release.";
 
-pub fn read(rule: &SurgeRule, snapshot: &Snapshot, assessment: &Assessment, now: Time) -> Option<Reading> {
-    let period = period(assessment);
+pub fn read(rule: &SurgeRule, snapshot: &Snapshot, period: TimeDelta, now: Time) -> Option<Reading> {
     let start = snapshot.start.or(snapshot.defects.first().map(|defect| defect.found))?;
     // Periods before the start had no chance of a defect, so they are not quiet ones.
     let whole = ((now - start).num_seconds() / period.num_seconds()).max(0) as usize;

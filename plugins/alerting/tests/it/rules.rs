@@ -142,6 +142,21 @@ fn a_surge_is_a_count_above_the_predictive_bound() {
 }
 
 #[test]
+fn the_period_stands_while_the_estimator_is_down() {
+    // Defects come in one batch every five weeks, which by the week is a surge.
+    let mut host = Host::new(json!({"rules": {"surge": {"periods": 4}}}));
+    (0..5).for_each(|batch| host.find_defects(20, host.now - DAY - TimeDelta::weeks(5 * batch)));
+    host.snapshot.start = Some(host.now - TimeDelta::weeks(25));
+    host.predict(STEADY);
+    host.input.stability.as_mut().unwrap().period_days = 35.0;
+    assert!(host.at_once().is_empty());
+    host.input.stability = None;
+    assert!(host.after(HOUR).is_empty() && host.after(HOUR).is_empty());
+    host.predict(STEADY);
+    assert_eq!(host.after(HOUR), ["firing surge"]);
+}
+
+#[test]
 fn clumpy_weeks_widen_the_bound() {
     assert_eq!(with_weekly_counts(&[0, 12, 1, 0, 14, 2, 0, 11, 5, 0, 13, 2, 25]).firing(), 0);
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context as _, Result, ensure};
 use orcas_sdk::assessment::estimate::StabilityState;
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Arguments, Data};
@@ -181,7 +182,7 @@ impl Report {
 
 fn ranked(fitter: &Fitter, mission: f64, target: Option<f64>) -> Vec<Fitted> {
     let series = fitter.series();
-    let mut fits: Vec<_> = Model::ALL.into_iter().filter_map(|model| fitter.fit(model)).collect();
+    let mut fits: Vec<_> = Model::ALL.into_par_iter().filter_map(|model| fitter.fit(model)).collect();
     // Models that share a limit tie but for rounding, which must not decide their order.
     fits.sort_by_key(|fit| (fit.model.is_per_failure(), (fit.aic() * 1e6).round() as i64));
     let describe = |(index, fit): (usize, Fit)| Fitted {
@@ -202,7 +203,7 @@ fn ranked(fitter: &Fitter, mission: f64, target: Option<f64>) -> Vec<Fitted> {
         effort_to_target: target.and_then(|target| fit.effort_to_reach(target)),
         fit,
     };
-    fits.into_iter().enumerate().map(describe).collect()
+    fits.into_par_iter().enumerate().map(describe).collect()
 }
 
 /// Periods step back from the end. Counts can only be cut where an interval ends.

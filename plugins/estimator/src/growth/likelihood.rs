@@ -1,6 +1,6 @@
 //! The likelihood of a series under a shape, with the scale at its best value.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use statrs::function::gamma::ln_gamma;
 
@@ -17,8 +17,8 @@ pub struct Likelihood<'a> {
     mean_start: f64,
     /// Widths of intervals, as shares of the effort, each with its failures.
     widths: Vec<(f64, f64)>,
-    cells: OnceCell<Vec<Cell>>,
-    mean_ln_time: OnceCell<f64>,
+    cells: OnceLock<Vec<Cell>>,
+    mean_ln_time: OnceLock<f64>,
 }
 
 /// A point that has failures, on the shapes' axis. Each end comes with its logarithm.
@@ -48,7 +48,7 @@ impl<'a> Likelihood<'a> {
         let layout_term = if series.layout == Layout::Times { n * series.effort.ln() } else { factorials };
         let constant = n * n.ln() - n - layout_term;
         let mean_start = starts / n / series.effort;
-        Self { series, constant, mean_start, widths, cells: OnceCell::new(), mean_ln_time: OnceCell::new() }
+        Self { series, constant, mean_start, widths, cells: OnceLock::new(), mean_ln_time: OnceLock::new() }
     }
 
     /// The log-likelihood, or minus infinity where it cannot be computed.

@@ -9,6 +9,7 @@ use orcas_sdk::assessment::estimate::{Axis, Growth, Scope, Stability};
 use orcas_sdk::classification::Class;
 use orcas_sdk::evidence::{Defect, Snapshot};
 use orcas_sdk::{Context, Time};
+use rayon::prelude::*;
 
 use self::ruler::Ruler;
 pub use self::ruler::{days_before, days_between};
@@ -69,7 +70,8 @@ impl<'a> Project<'a> {
             self.history(start, |defect| f64::from(names(defect).contains(name))).estimate(name, detail).0
         };
         let Snapshot { releases, components, .. } = self.snapshot;
-        let releases = releases.iter().filter(|release| is_real(release.time) && release.time <= self.now);
+        let releases =
+            releases.par_iter().filter(|release| is_real(release.time) && release.time <= self.now);
         let growth = Growth {
             axis: self.settings.axis,
             outlook: whole.outlook,
@@ -82,7 +84,7 @@ impl<'a> Project<'a> {
                 .collect(),
             classes: self.classes(),
             components: components
-                .iter()
+                .par_iter()
                 .map(|name| part(name, self.start, COMPONENT, |defect| &defect.components))
                 .collect(),
             assumptions: self.assumptions(),
@@ -118,7 +120,7 @@ impl<'a> Project<'a> {
                 defects.iter().zip(&chances).map(|(defect, chances)| (defect.found, chances[index]));
             History::new(self, self.start, weighted).estimate(class.name(), CLASS).0
         };
-        Class::ALL.into_iter().enumerate().filter(|&(index, _)| shares[index] > 0.0).map(scope).collect()
+        Class::ALL.into_par_iter().enumerate().filter(|&(index, _)| shares[index] > 0.0).map(scope).collect()
     }
 
     fn assumptions(&self) -> Vec<String> {

@@ -1,8 +1,9 @@
 //! Decides which sightings are the same defect.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
+use foldhash::{HashMap, HashMapExt};
 use orcas_sdk::classification::Declared;
 use orcas_sdk::events::IssueState;
 use petgraph::unionfind::UnionFind;

@@ -1,6 +1,8 @@
 //! Which commits were undone.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashMapExt};
 
 use crate::store::commits::StoredCommit;
 

@@ -1,10 +1,11 @@
 //! The parts that a project's evidence is cut into: what follows `since`, releases, components and
 //! the campaign.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use chrono::TimeDelta;
+use foldhash::{HashMap, HashMapExt};
 use globset::{Glob, GlobSet, GlobSetBuilder};
 use orcas_sdk::Time;
 use orcas_sdk::assessment::{Problem, ProblemKind};

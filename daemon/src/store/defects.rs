@@ -1,8 +1,7 @@
 //! The linked defects, and what people decided about them.
 
-use std::collections::HashMap;
-
 use anyhow::Result;
+use foldhash::HashMap;
 use orcas_sdk::classification::Class;
 
 use super::{Json, ProjectStore, Store, json};

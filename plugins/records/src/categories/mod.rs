@@ -46,7 +46,8 @@ pub struct Value {
     pub derived: bool,
 }
 
-pub type Values = BTreeMap<Field, Value>;
+/// Boxed, because each map has room for eleven and most hold one.
+pub type Values = BTreeMap<Field, Box<Value>>;
 
 impl Value {
     pub fn derived(word: &'static str) -> Self {
@@ -83,7 +84,7 @@ pub fn telling_word(values: &Values, field: Field) -> Option<&'static str> {
 /// Gives a field that nobody gave a derived value.
 pub fn fill(values: &mut Values, field: Field, value: Option<Value>) {
     if let Some(value) = value {
-        values.entry(field).or_insert(Value { derived: true, ..value });
+        values.entry(field).or_insert_with(|| Box::new(Value { derived: true, ..value }));
     }
 }
 

@@ -39,7 +39,8 @@ pub fn components<'a>(stage: &'a RecordsStage, snapshot: &'a Snapshot) -> BTreeM
 pub fn values(stage: &RecordsStage, snapshot: &Snapshot, size: &Size) -> Values {
     let vocabulary = &stage.vocabulary;
     let texts = stage.settings.environment.texts();
-    let mut values = texts.filter_map(|(field, text)| Some((field, vocabulary.read(field, text)?))).collect();
+    let mut values =
+        texts.filter_map(|(field, text)| Some((field, vocabulary.read(field, text)?.into()))).collect();
     let language = size.language.as_ref().and_then(|name| {
         Some(Value { remark: Some(name.clone()), ..vocabulary.read(Field::Language, name)? })
     });

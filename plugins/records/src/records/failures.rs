@@ -40,8 +40,9 @@ pub fn given<'a>(stage: &'a RecordsStage, snapshot: &'a Snapshot, faults: &[Faul
     let faults = faults.iter().filter(|_| !snapshot.failures.is_empty());
     let ids: HashMap<String, usize> = faults.map(|fault| plain_id(&fault.defect.id)).zip(0..).collect();
     let failure = |logged: &'a events::Failure| {
-        let value =
-            |field: Field| Some((field, stage.vocabulary.read(field, logged.fields.get(field.name())?)?));
+        let value = |field: Field| {
+            Some((field, stage.vocabulary.read(field, logged.fields.get(field.name())?)?.into()))
+        };
         Failure {
             logged,
             components: spelled(stage, snapshot, logged.component.as_slice()),
@@ -71,7 +72,11 @@ pub fn derive<'a>(failures: &mut [Failure<'a>], faults: &[Fault<'a>]) {
         });
         fill(&mut failure.values, Field::Duration, duration.map(Value::derived));
         let Some(fault) = failure.fault.map(|fault| &faults[fault]) else { continue };
-        fill(&mut failure.values, Field::Origin, fault.values.get(&Field::Origin).cloned());
+        fill(
+            &mut failure.values,
+            Field::Origin,
+            fault.values.get(&Field::Origin).map(|origin| Value::clone(origin)),
+        );
         if failure.components.is_empty() {
             failure.components.clone_from(&fault.components);
         }

@@ -77,7 +77,7 @@ pub fn given<'a>(stage: &'a RecordsStage, snapshot: &'a Snapshot) -> Vec<Fault<'
         Fault {
             defect,
             components: spelled(stage, snapshot, &defect.components),
-            values: labelled.chain(written).collect(),
+            values: labelled.chain(written).map(|(field, value)| (field, value.into())).collect(),
             failures: 0,
             remark: texts.iter().rfind(|(name, _)| is_remark(name)).map(|(_, text)| *text),
         }
@@ -131,7 +131,7 @@ fn commonest(failures: &[&Failure], field: Field) -> Option<Value> {
     }
     let (_, value) =
         counts.into_values().max_by_key(|(count, value)| (value.word.0 != "no_effect", *count))?;
-    Some(Value { remark: None, ..value.clone() })
+    Some(Value { remark: None, ..Value::clone(value) })
 }
 
 /// `None` for a test that was never built or started, which shows nothing of how the system fails.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use orcas_sdk::assessment::site::{Activity, Component};
 
-use crate::categories::{Field, Value, word};
+use crate::categories::{Field, word};
 use crate::records::{Fault, Records, Size};
 use crate::words::count;
 
@@ -72,7 +72,10 @@ pub fn components(records: &Records, notes: &mut Vec<String>) -> Vec<Component> 
 pub fn activities(records: &Records) -> Vec<Activity> {
     let mut groups: BTreeMap<Option<&str>, Vec<&Fault>> = BTreeMap::new();
     for fault in &records.faults {
-        groups.entry(fault.values.get(&Field::Activity).map(Value::category)).or_default().push(fault);
+        groups
+            .entry(fault.values.get(&Field::Activity).map(|value| value.category()))
+            .or_default()
+            .push(fault);
     }
     let order: Vec<&str> = Field::Stage.words().map(|word| word.0).filter(|word| *word != "other").collect();
     let mut activities: Vec<_> =

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::assessment::Assessment;
 use crate::classification::{Class, Qualifier};
 use crate::events::{CoveredFile, Failure, Requirement, TestCase};
-use crate::{Time, is_default};
+use crate::{Time, is_default, time};
 
 /// Nothing in it is later than `now`, and its order does not depend on the order of arrival.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -17,7 +17,7 @@ pub struct Snapshot {
     pub project: String,
     /// Where the effort axis starts: the project's `since`, or else its first evidence.
     pub start: Option<Time>,
-    /// In the order found.
+    /// In the order found. Where the stage `needs` `traced-defects`, only those with `failed_tests` or `fields`.
     pub defects: Vec<Defect>,
     pub components: Vec<String>,
     /// The latest few version tags, oldest first.
@@ -54,8 +54,10 @@ pub struct Defect {
     pub id: String,
     pub title: String,
     /// Its earliest sighting.
+    #[serde(deserialize_with = "time::read", serialize_with = "time::write")]
     pub found: Time,
     /// Absent while it is open.
+    #[serde(deserialize_with = "time::read_optional", serialize_with = "time::write_optional")]
     pub fixed: Option<Time>,
     pub class: Option<Class>,
     /// These sum to 1. Empty for an unclassified defect.

@@ -24,6 +24,7 @@ pub mod export;
 pub mod files;
 pub mod protocol;
 mod stage;
+mod time;
 
 pub use anyhow::{Error, Result};
 pub use classification::{Change, Class, Verdict};

@@ -38,7 +38,8 @@ pub struct Abilities {
     pub screens: bool,
     pub assesses: bool,
     /// The costly parts of the snapshot that it reads: `tests`, `coverage` and `code`. With
-    /// `no-runs` it goes without `runs`, which has an entry for every report there has been.
+    /// `no-runs` it goes without `runs`, which has an entry for every report there has been. With
+    /// `traced-defects` it gets only the defects that have `failed_tests` or `fields`.
     pub needs: Vec<String>,
     pub commands: Vec<String>,
     /// Files that its settings name. A change to one restarts the stage.

@@ -155,7 +155,9 @@ pub(crate) fn answer<'a>(
     emit: Emit<'a>,
     log: Log<'a>,
 ) -> Result<Vec<u8>> {
-    let request: Request = serde_json::from_slice(request).context("unreadable request")?;
+    // Checking the whole as UTF-8 is quicker than checking each of its strings.
+    let request = str::from_utf8(request).context("unreadable request")?;
+    let request: Request = serde_json::from_str(request).context("unreadable request")?;
     let mut context = Context { host: Some((emit, log)), ..Context::at(request.now) };
     let mut reply = stage.respond(request.call, &mut context)?;
     reply.events.splice(..0, context.reply.events);

@@ -1,15 +1,11 @@
 //! The way of a snapshot through the assessment stages.
 
-use std::borrow::Cow;
-use std::collections::BTreeMap;
-use std::mem::take;
-
 use anyhow::{Context, Result};
 use orcas_sdk::assessment::{Assessment, Message, Problem, ProblemKind};
 use orcas_sdk::evidence::Snapshot;
-use serde_json::value::{RawValue, to_raw_value};
 
 use super::Pipeline;
+use super::snapshot::Written;
 use crate::config::secrets;
 use crate::host::Stage;
 
@@ -71,47 +67,6 @@ impl Pipeline {
         self.assess(snapshot, tests, assessment)?;
         keep_stages_state(snapshot.previous.as_ref(), assessment);
         Ok(())
-    }
-}
-
-/// A snapshot as JSON, written once for all the stages.
-struct Written<'a> {
-    /// The parts that every stage gets, by name.
-    common: BTreeMap<String, Box<RawValue>>,
-    /// The lists that a stage gets only if it needs them.
-    on_request: [(&'static str, Cow<'a, [u8]>); 3],
-}
-
-impl<'a> Written<'a> {
-    fn of(snapshot: &mut Snapshot, tests: &'a [u8]) -> Result<Self> {
-        let on_request = [
-            ("runs", serde_json::to_vec(&snapshot.runs)?.into()),
-            ("coverage", serde_json::to_vec(&snapshot.coverage)?.into()),
-            ("tests", tests.into()),
-        ];
-        // The long lists are set aside while the rest is taken apart.
-        let lists = (take(&mut snapshot.defects), take(&mut snapshot.runs), take(&mut snapshot.coverage));
-        let rest = serde_json::to_vec(snapshot);
-        (snapshot.defects, snapshot.runs, snapshot.coverage) = lists;
-        let mut common: BTreeMap<String, Box<RawValue>> = serde_json::from_slice(&rest?)?;
-        common.retain(|name, _| on_request.iter().all(|(part, _)| part != name));
-        common.insert("defects".into(), to_raw_value(&snapshot.defects)?);
-        Ok(Self { common, on_request })
-    }
-
-    fn pieces_for(&self, stage: &Stage) -> Vec<&[u8]> {
-        let common = self.common.iter().map(|(name, json)| (name.as_str(), json.get().as_bytes()));
-        let asked = self
-            .on_request
-            .iter()
-            .map(|(name, json)| (*name, if stage.needs(name) { &**json } else { b"[]" }));
-        let mut pieces: Vec<&[u8]> = common
-            .chain(asked)
-            .flat_map(|(name, json)| [&b",\""[..], name.as_bytes(), b"\":", json])
-            .collect();
-        pieces[0] = b"{\"";
-        pieces.push(b"}");
-        pieces
     }
 }
 

@@ -4,6 +4,7 @@ mod assess;
 mod build;
 mod commits;
 mod records;
+mod snapshot;
 
 use std::sync::Arc;
 

@@ -50,7 +50,7 @@ impl Stage for TriggerCoverage {
     fn abilities(&self) -> Abilities {
         Abilities {
             assesses: true,
-            needs: vec!["tests".into(), "coverage".into(), "no-runs".into()],
+            needs: ["tests", "coverage", "no-runs", "traced-defects"].map(String::from).into(),
             ..Abilities::default()
         }
     }

@@ -69,6 +69,31 @@ cases:
 }
 
 #[test]
+fn a_stage_can_ask_for_the_traced_defects_alone() {
+    let sandbox = python_template();
+    sandbox.write(
+        "rules/classifier.py",
+        "from orcas_stage import serve
+def assess(request):
+    return {'sections': {'given': [defect['title'] for defect in request['call']['assess']['snapshot']['defects']]}}
+serve({'assesses': True, 'needs': ['traced-defects']}, assess)",
+    );
+    write_pipeline(
+        &sandbox,
+        &["{name: given, plugin: exec, settings: {command: [python3, rules/classifier.py]}}"],
+    );
+    sandbox.repository("pump").commit(fix(0, ""));
+    assert_eq!(sandbox.assess(&[])["given"], json!([]));
+    sandbox.write(
+        "log.csv",
+        "id,title,found,trigger\nD-1,Leak,2026-01-05,workload\nD-2,Stall,2026-01-06,recovery\n",
+    );
+    sandbox.run(&["defects", "import", "log.csv"]);
+    let status = sandbox.assess(&[]);
+    assert_eq!(json!([status["defects"]["total"], status["given"]]), json!([3, ["Leak", "Stall"]]));
+}
+
+#[test]
 fn accuracy_counts_only_what_people_labelled_and_hides_the_trailers() {
     let sandbox = python_template();
     let repository = sandbox.repository("pump");

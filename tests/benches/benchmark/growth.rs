@@ -6,6 +6,8 @@ use orcas_tests::{Commit, Sandbox, at, shared_data, wait_for};
 use crate::measure::{Cost, Results, cost, median_cost};
 
 const DEFECTS: usize = 10_000;
+const CLASSES: [&str; 7] =
+    ["algorithm", "assignment", "checking", "function", "interface", "relationship", "timing"];
 const PROJECT: [&str; 4] = ["--config", "orcas.yaml", "--as-of", "2025-11-10"];
 
 pub fn measure(results: &mut Results) {
@@ -19,8 +21,17 @@ pub fn measure(results: &mut Results) {
         "",
         "median under 25 ms",
     );
-    let sandbox = large_project();
-    let work = format!("reassess {DEFECTS} defects, with 3 releases and 5 components");
+    reassess(results, "trailers", |number| {
+        format!("Fix flow {number}\n\nODC-Type: {}\n", CLASSES[number % CLASSES.len()])
+    });
+    // These cost more, since each has a chance for every class.
+    reassess(results, "the classifier", |number| format!("Fix crash on null pointer in flow {number}\n"));
+}
+
+fn reassess(results: &mut Results, classed_by: &str, message: fn(usize) -> String) {
+    let sandbox = large_project(message);
+    let work =
+        format!("reassess {DEFECTS} defects classed by {classed_by}, with 3 releases and 5 components");
     results.add(&work, &format!("{} ms", reassess_while_running(&sandbox)), "", "under 250 ms");
     let whole = median_cost(7, || cost(&sandbox.command(&[&["run", "--once"], &PROJECT[..]].concat())));
     results.add("the same as `orcas run --once`, from start to exit", &whole.to_string(), "", "under 250 ms");
@@ -55,16 +66,14 @@ fn reassess_while_running(sandbox: &Sandbox) -> u64 {
     times[times.len() / 2]
 }
 
-fn large_project() -> Sandbox {
+fn large_project(message: fn(usize) -> String) -> Sandbox {
     let sandbox = Sandbox::new();
     let repository = sandbox.repository("pump");
-    let classes = ["algorithm", "assignment", "checking", "function", "interface", "relationship", "timing"];
     let fix = |number: usize| {
         // The rate falls over five years, so that there are totals and intervals to work out.
         let days = -900.0 * (1.0 - 0.86 * number as f64 / DEFECTS as f64).ln();
         let time = at("2021-01-04") + TimeDelta::seconds((days * 86_400.0) as i64);
-        let message = format!("Fix flow {number}\n\nODC-Type: {}\n", classes[number % classes.len()]);
-        Commit { message: message.into(), ..Commit::fix(time, number) }
+        Commit { message: message(number).into(), ..Commit::fix(time, number) }
     };
     for (part, numbers) in [0..9000, 9000..9400, 9400..9700, 9700..DEFECTS].into_iter().enumerate() {
         if part > 0 {

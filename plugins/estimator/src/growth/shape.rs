@@ -79,8 +79,6 @@ impl Shape {
     }
 
     /// The derivative of the mass at `u`, as a logarithm. `ln_u` is passed in to spare computing it.
-    // Inlined, the terms that do not depend on `u` leave the loop over the failures.
-    #[inline]
     pub fn ln_density(&self, u: f64, ln_u: f64) -> f64 {
         match *self {
             Self::LogLinear { slope: 0.0 } => 0.0,

@@ -314,6 +314,23 @@ pub struct CountedTests {
     pub unmatched: u64,
 }
 
+impl CountedTests {
+    /// Those that do not count, as in "3 duplicate, 1 forbidden". Empty where all do.
+    pub fn not_counted(&self) -> String {
+        let kinds = [
+            (self.duplicate, "duplicate"),
+            (self.not_passed, "not passed"),
+            (self.forbidden, "forbidden"),
+            (self.unmatched, "unmatched"),
+        ];
+        let present = kinds.into_iter().filter(|(tests, _)| *tests > 0);
+        present
+            .map(|(tests, why)| format!("{} {why}", crate::words::whole(tests)))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+}
+
 /// The defects that the tests of one cell found. Each defect is under one cell.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]

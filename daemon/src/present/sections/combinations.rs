@@ -1,7 +1,7 @@
 //! How far the tests cover each model of a function's parameters.
 
 use anyhow::Result;
-use orcas_sdk::assessment::evidence::{Combinations, CountedTests, Strength};
+use orcas_sdk::assessment::evidence::{Combinations, Strength};
 
 use super::Subject;
 use super::evidence::grade_badge;
@@ -33,16 +33,7 @@ fn model((at, model): (usize, &Combinations)) -> Row {
     let boundaries = model.boundaries.first().map(|strength| share(strength, "boundaries"));
     let note: Vec<_> = model.strengths.last().map(of_classes).into_iter().chain(boundaries).collect();
 
-    let CountedTests { counted, duplicate, not_passed, forbidden, unmatched } = model.tests;
-    let others = [
-        (duplicate, "duplicate"),
-        (not_passed, "not passed"),
-        (forbidden, "forbidden"),
-        (unmatched, "unmatched"),
-    ];
-    let others =
-        others.iter().filter(|(tests, _)| *tests > 0).map(|(tests, why)| format!("{} {why}", whole(*tests)));
-    let others = others.collect::<Vec<_>>().join(", ");
+    let (counted, others) = (model.tests.counted, model.tests.not_counted());
     let mut details = vec![
         text!["Parameters: ", Text::joined(model.parameters.iter().map(code), ", ")],
         text![count(counted, "distinct test"), when(!others.is_empty(), format!("; not counted: {others}"))],

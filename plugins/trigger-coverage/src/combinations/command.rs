@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context as _, anyhow, bail, ensure};
 use orcas_sdk::abi::Level;
-use orcas_sdk::assessment::evidence::{Combinations, CountedTests, Strength};
+use orcas_sdk::assessment::evidence::{Combinations, Strength};
 use orcas_sdk::evidence::Snapshot;
 use orcas_sdk::protocol::Output;
 use orcas_sdk::words::{count, percent, whole};
@@ -178,18 +178,9 @@ fn csv(space: &Space, tests: &[Vec<String>]) -> Result<String> {
 }
 
 fn text(measured: &Combinations) -> Result<String> {
-    let CountedTests { counted, duplicate, not_passed, forbidden, unmatched } = measured.tests;
+    let (counted, others) = (measured.tests.counted, measured.tests.not_counted());
     let parameters = count(measured.parameters.len() as u64, "parameter");
     let mut text = format!("{}: {parameters}, {}\n", measured.name, count(counted, "distinct test"));
-    let others = [
-        (duplicate, "duplicate"),
-        (not_passed, "not passed"),
-        (forbidden, "forbidden"),
-        (unmatched, "unmatched"),
-    ];
-    let others =
-        others.iter().filter(|(tests, _)| *tests > 0).map(|(tests, why)| format!("{} {why}", whole(*tests)));
-    let others = others.collect::<Vec<_>>().join(", ");
     if !others.is_empty() {
         writeln!(text, "Not counted: {others}")?;
     }

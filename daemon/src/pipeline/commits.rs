@@ -149,16 +149,20 @@ impl Pipeline {
 }
 
 /// Other commits' words could mislead a stage that does not expect them.
-fn changes<'a>(stage: &Stage, commits: &'a [ReadCommit]) -> Vec<Cow<'a, Change>> {
+fn as_given<'a>(stage: &Stage, changes: impl IntoIterator<Item = &'a Change>) -> Vec<Cow<'a, Change>> {
     let wants_subjects = stage.abilities.needs.iter().any(|needed| needed == "earlier-subjects");
-    let given = |read: &'a ReadCommit| {
-        let mut change = Cow::Borrowed(&read.change);
-        if !wants_subjects {
+    let given = |change: &'a Change| {
+        let mut change = Cow::Borrowed(change);
+        if !wants_subjects && !change.commit.earlier_subjects.is_empty() {
             change.to_mut().commit.earlier_subjects.clear();
         }
         change
     };
-    commits.iter().map(given).collect()
+    changes.into_iter().map(given).collect()
+}
+
+fn changes(commits: &[ReadCommit]) -> impl Iterator<Item = &Change> {
+    commits.iter().map(|read| &read.change)
 }
 
 fn record(stage: &Stage, commits: &mut [ReadCommit], now: Time) {
@@ -196,7 +200,7 @@ fn screen(stage: &Stage, commits: &[ReadCommit], now: Time) -> Vec<Vec<usize>> {
     let answers = stage
         .abilities
         .screens
-        .then(|| stage.each(now, "screen", &changes(stage, commits), &|reply, _| Ok(reply.wanted)));
+        .then(|| stage.each(now, "screen", &as_given(stage, changes(commits)), &|reply, _| Ok(reply.wanted)));
     let mut answers = answers.into_iter().flatten();
     let every_file = |read: &ReadCommit| (0..read.change.commit.files.len()).collect();
     commits
@@ -206,7 +210,7 @@ fn screen(stage: &Stage, commits: &[ReadCommit], now: Time) -> Vec<Vec<usize>> {
 }
 
 fn classify(stage: &Stage, commits: &mut [ReadCommit], now: Time) {
-    let verdicts = verdicts(stage, &changes(stage, commits), now);
+    let verdicts = verdicts(stage, changes(commits), now);
     for (read, verdict) in commits.iter_mut().zip(verdicts) {
         if let Some(Some(verdict)) = read.note(verdict) {
             read.change.earlier = Some(verdict);
@@ -215,7 +219,11 @@ fn classify(stage: &Stage, commits: &mut [ReadCommit], now: Time) {
 }
 
 /// One classifier's answer to each change.
-pub fn verdicts(stage: &Stage, changes: &[Cow<Change>], now: Time) -> Vec<Result<Option<Verdict>>> {
+pub fn verdicts<'a>(
+    stage: &Stage,
+    changes: impl IntoIterator<Item = &'a Change>,
+    now: Time,
+) -> Vec<Result<Option<Verdict>>> {
     let settled = |reply: Reply, _: &[Cow<Change>]| {
         reply
             .verdicts
@@ -223,7 +231,7 @@ pub fn verdicts(stage: &Stage, changes: &[Cow<Change>], now: Time) -> Vec<Result
             .map(|verdict| verdict.map(|verdict| settle(verdict, stage)).transpose())
             .collect()
     };
-    stage.each(now, "classify", changes, &settled)
+    stage.each(now, "classify", &as_given(stage, changes), &settled)
 }
 
 /// Fills in what a verdict may leave out, and refuses numbers that would spoil the estimates.

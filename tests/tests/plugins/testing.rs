@@ -94,6 +94,28 @@ serve({'assesses': True, 'needs': ['traced-defects']}, assess)",
 }
 
 #[test]
+fn a_classifier_is_tested_with_earlier_subjects_only_if_it_asks_for_them() {
+    let sandbox = python_template();
+    let fix = |number| Commit::fix(days_ago(5.0 - number as f64), number);
+    let last = sandbox.repository("pump").commit_all((0..3).map(fix));
+    sandbox.write("labels.csv", format!("commit,class\n{last},timing\n"));
+    std::fs::remove_file(sandbox.path("rules/cases.yaml")).unwrap();
+    for (needs, right) in [("[]", 0), ("['earlier-subjects']", 1)] {
+        let script = format!(
+            "from orcas_stage import serve\n\
+             def verdict(change):\n    \
+                 return {{'is_fix': bool(change['commit'].get('earlier_subjects')), 'class': 'timing'}}\n\
+             serve({{'classifies': True, 'needs': {needs}}}, \
+                 lambda request: {{'verdicts': list(map(verdict, request['call']['classify']))}})\n"
+        );
+        sandbox.write("rules/classifier.py", script);
+        let tested =
+            sandbox.json(&["plugins", "test", "rules", "--labelled", "labels.csv", "--repo", "pump"]);
+        assert_eq!(tested["accuracy"]["plugin"]["fix_right"], right, "{needs}");
+    }
+}
+
+#[test]
 fn accuracy_counts_only_what_people_labelled_and_hides_the_trailers() {
     let sandbox = python_template();
     let repository = sandbox.repository("pump");

@@ -1,7 +1,5 @@
 //! What the host relies on in every plugin, tried with the inputs that real projects give.
 
-use std::borrow::Cow;
-
 use anyhow::{Result, ensure};
 use orcas_sdk::events::{ChangedFile, Event, Issue};
 use orcas_sdk::{Change, Class, Time, Verdict};
@@ -46,7 +44,7 @@ pub fn check(stage: &Stage, again: Result<Stage>, now: Time) -> Vec<Check> {
 }
 
 pub fn classify(stage: &Stage, change: &Change, now: Time) -> Result<Option<Verdict>> {
-    pipeline::verdicts(stage, &[Cow::Borrowed(change)], now).pop().unwrap_or(Ok(None))
+    pipeline::verdicts(stage, [change], now).pop().unwrap_or(Ok(None))
 }
 
 fn changes() -> Vec<(&'static str, Change)> {
@@ -96,7 +94,11 @@ fn declares(stage: &Stage) -> Result<()> {
     let kinds: Vec<&str> = variants.filter_map(|variant| variant["required"][0].as_str()).collect();
     for (key, words, known) in [
         ("records", &abilities.records, kinds),
-        ("needs", &abilities.needs, vec!["tests", "coverage", "code", "lines", "no-runs", "traced-defects"]),
+        (
+            "needs",
+            &abilities.needs,
+            vec!["tests", "coverage", "code", "lines", "no-runs", "traced-defects", "earlier-subjects"],
+        ),
     ] {
         for word in words {
             ensure!(known.contains(&word.as_str()), "`{key}` has `{word}`; {}", schema::suggest(word, known));

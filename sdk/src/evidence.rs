@@ -75,6 +75,10 @@ pub struct Snapshot {
     /// again, so defects may have come or gone with no new evidence. Empty without a repository.
     #[serde(skip_serializing_if = "is_default")]
     pub judged_by: String,
+    /// For each list that the stage [keeps](crate::protocol::Abilities::keeps), how many of its first items the
+    /// host left out. They are those of the last snapshot with `kept` that this instance was given, of any project.
+    #[serde(skip_serializing_if = "is_default")]
+    pub kept: BTreeMap<String, usize>,
     /// The assessment before this one. Absent when catching up for the first time.
     pub previous: Option<Assessment>,
     /// What this stage last kept for this project. No other stage sees it, and nothing shows it.

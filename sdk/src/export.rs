@@ -8,6 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use anyhow::{Context as _, ensure};
 
 use crate::abi::{self, Bytes, Descriptor, Host, Level, Sink};
+use crate::kept::Kept;
 use crate::protocol::Setup;
 use crate::{Broken, Context, Result, Stage, stage};
 
@@ -51,6 +52,7 @@ macro_rules! export_stage {
 
 struct Instance<S> {
     stage: S,
+    kept: Kept,
     log: unsafe extern "C" fn(u32, Bytes),
 }
 
@@ -89,7 +91,7 @@ unsafe extern "C" fn create<S: Stage>(
         let stage = S::new(serde_json::from_value(setup.settings)?, &setup.folder)?;
         let abilities = serde_json::to_vec(&stage.abilities())?;
         // SAFETY: the host passes a place for the instance.
-        unsafe { *instance = Box::into_raw(Box::new(Instance { stage, log })).cast() };
+        unsafe { *instance = Box::into_raw(Box::new(Instance { stage, kept: Kept::default(), log })).cast() };
         Ok(abilities)
     });
     // SAFETY: the host passes a place for the reply.
@@ -116,7 +118,8 @@ unsafe extern "C" fn process<S: Stage>(
         Ok(())
     };
     let mut respond = |call, context: &mut Context| instance.stage.respond(call, context);
-    let (status, text) = guarded(|| stage::answer(&mut respond, request, &mut emit, &log));
+    let (status, text) =
+        guarded(|| stage::answer(&mut respond, &mut instance.kept, request, &mut emit, &log));
     // SAFETY: the host passes a place for the reply.
     unsafe { *reply = hand_over(text) };
     status

@@ -28,6 +28,7 @@ pub mod files;
 #[cfg(feature = "http")]
 pub mod http;
 pub mod json;
+mod kept;
 pub mod lines;
 pub mod protocol;
 pub mod shipped;

@@ -13,6 +13,12 @@ use crate::events::Event;
 use crate::evidence::Snapshot;
 use crate::{Extra, Time, is_default};
 
+/// The lists that a stage can name in [`Abilities::keeps`].
+pub const LONG_LISTS: [&str; 4] = ["defects", "lines.changes", "lines.files", "lines.fixes"];
+
+/// The command that tells a stage to free the lists that it keeps. [`Stage`](crate::Stage) never sees it.
+pub const FORGET: &str = "forget";
+
 /// What a stage is created from.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Setup {
@@ -47,6 +53,10 @@ pub struct Abilities {
     /// the fields so named). `project` and `state` are always given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reads: Option<Vec<String>>,
+    /// Those of the [`LONG_LISTS`] that it keeps from one `assess` to the next, so that the host need send
+    /// only what is new: see [`Snapshot::kept`]. In Rust the SDK does the keeping, and the stage sees whole lists.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub keeps: Vec<String>,
     /// The other projects whose figures it wants in the snapshot's `projects`. The project is assessed
     /// again when they change.
     #[serde(skip_serializing_if = "Vec::is_empty")]

@@ -14,8 +14,9 @@ use crate::classification::{Change, Verdict};
 use crate::events::Event;
 use crate::evidence::Snapshot;
 use crate::json::Json;
-use crate::protocol::{Abilities, Call, Output, Reply, Request};
-use crate::{Extra, Result, Time};
+use crate::kept::Kept;
+use crate::protocol::{Abilities, Call, FORGET, Output, Reply, Request};
+use crate::{Result, Time};
 
 /// One step of the pipeline. The host calls only the methods that [`Stage::abilities`] asks for.
 pub trait Stage: Sized + Send {
@@ -109,12 +110,13 @@ pub struct Context<'a> {
     held: usize,
     request: Option<&'a str>,
     host: Option<(Emit<'a>, Log<'a>)>,
+    kept: Kept,
 }
 
 impl Context<'_> {
     /// A context with no host, for tests: it keeps everything for [`Context::into_reply`].
     pub fn at(now: Time) -> Self {
-        Self { now, reply: Reply::default(), held: 0, request: None, host: None }
+        Self { now, reply: Reply::default(), held: 0, request: None, host: None, kept: Kept::default() }
     }
 
     /// Use this, never the clock, so that the same evidence gives the same result.
@@ -178,6 +180,7 @@ impl Context<'_> {
 /// Not generic, so that the reading and writing of JSON are compiled once, and not for each stage.
 pub(crate) fn answer<'a>(
     respond: &mut dyn FnMut(Call, &mut Context) -> Result<Reply>,
+    kept: &mut Kept,
     request: &[u8],
     emit: Emit<'a>,
     log: Log<'a>,
@@ -186,7 +189,10 @@ pub(crate) fn answer<'a>(
     let text = str::from_utf8(request).context("unreadable request")?;
     let request = Request::from_json(text).context("unreadable request")?;
     let mut context = Context { request: Some(text), host: Some((emit, log)), ..Context::at(request.now) };
-    let mut reply = respond(request.call, &mut context)?;
+    context.kept = std::mem::take(kept);
+    let reply = respond(request.call, &mut context);
+    *kept = context.kept;
+    let mut reply = reply?;
     reply.events.splice(..0, context.reply.events);
     Ok(reply.to_json()?.into_bytes())
 }
@@ -208,20 +214,19 @@ fn dispatch(stage: &mut impl Stage, call: Call, context: &mut Context) -> Result
             }
         }
         Call::Assess { snapshot, .. } if snapshot.sifting => context.reply.counts = stage.sift(&snapshot),
-        Call::Assess { snapshot, mut assessment } => {
-            let earlier_figures = std::mem::take(&mut assessment.figures);
-            let before = sections(&assessment)?;
-            let count = earlier_figures.len();
-            assessment.figures = earlier_figures;
-            stage.assess(&snapshot, &mut assessment, context)?;
-            // The host keeps the list, so a figure that was pushed on to it is published instead.
-            context.reply.figures.extend(assessment.figures.drain(..).skip(count));
-            // Untouched sections stay with the host, so fields newer than this SDK survive.
-            context.reply.sections = sections(&assessment)?;
-            context.reply.sections.retain(|name, section| before.get(name) != Some(section));
+        Call::Assess { snapshot, assessment } if snapshot.kept.is_empty() => {
+            assess(stage, &snapshot, *assessment, context)?;
+        }
+        Call::Assess { mut snapshot, assessment } => {
+            std::mem::take(&mut context.kept).fill(&mut snapshot)?;
+            assess(stage, &snapshot, *assessment, context)?;
+            context.kept = Kept::of(*snapshot);
         }
         Call::Deliver(message) => {
             context.reply.delivery = Some(stage.deliver(&message, context)?);
+        }
+        Call::Command { name, .. } if name == FORGET && !stage.abilities().keeps.is_empty() => {
+            context.kept = Kept::default();
         }
         Call::Command { name, arguments } => {
             context.reply.output = Some(stage.command(&name, arguments, context)?);
@@ -230,6 +235,17 @@ fn dispatch(stage: &mut impl Stage, call: Call, context: &mut Context) -> Result
     Ok(())
 }
 
-fn sections(assessment: &Assessment) -> Result<Extra> {
-    Ok(serde_json::from_str(&assessment.to_json()?)?)
+fn assess(
+    stage: &mut impl Stage,
+    snapshot: &Snapshot,
+    mut assessment: Assessment,
+    context: &mut Context,
+) -> Result<()> {
+    let before = assessment.clone();
+    stage.assess(snapshot, &mut assessment, context)?;
+    // The host keeps the list, so a figure that was pushed on to it is published instead.
+    context.reply.figures.extend(assessment.figures.drain(..).skip(before.figures.len()));
+    // Untouched sections stay with the host, so fields newer than this SDK survive.
+    context.reply.sections = assessment.sections_unlike(&before)?;
+    Ok(())
 }

@@ -81,6 +81,31 @@ fn hot_spots_reach_every_file_and_see_nothing_of_the_future() {
 }
 
 #[test]
+fn an_earlier_figure_sees_no_fix_that_was_merged_later() {
+    let sandbox = Sandbox::new();
+    let repository = living_project(&sandbox);
+    let then = assess(&sandbox, DAYS + 5, &[])["latent"].take();
+
+    repository.git(&["symbolic-ref", "HEAD", "refs/heads/mending"]);
+    repository.git(&["update-ref", "HEAD", "main"]);
+    let fix = |file| {
+        let message = format!("Fix part {file}\n\nODC-Type: checking\n");
+        Commit::new(day(DAYS + 1), message, &[(&format!("src/part_{file}.c"), "int mended;\n")])
+    };
+    repository.commit_all((1..9).map(fix));
+    let mut merge =
+        repository.command(&["commit-tree", "mending^{tree}", "-p", "main", "-p", "mending", "-m", "Merge"]);
+    let merge = merge.env("GIT_COMMITTER_DATE", day(DAYS + 20).to_rfc3339()).output().unwrap().stdout;
+    repository.git(&["symbolic-ref", "HEAD", "refs/heads/main"]);
+    repository.git(&["update-ref", "HEAD", String::from_utf8(merge).unwrap().trim()]);
+
+    let merged = assess(&sandbox, DAYS + 20, &[])["latent"].take();
+    assert_eq!(merged["fixes"].as_u64(), then["fixes"].as_u64().map(|fixes| fixes + 8));
+    let looked_back = sandbox.json(&["status", "--as-of", &day(DAYS + 5).to_rfc3339()]);
+    assert_eq!(looked_back["projects"][0]["latent"], then);
+}
+
+#[test]
 fn new_code_fires_the_alert_and_a_force_push_takes_it_back() {
     let sandbox = Sandbox::new();
     let repository = living_project(&sandbox);

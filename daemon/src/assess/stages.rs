@@ -49,7 +49,7 @@ pub fn run(
         }
     }
     let (snapshot, mut replies) = (SnapshotJson::of(derived)?, Replies::default());
-    for stage in pipeline.stages.iter().filter(|stage| stage.abilities.assesses) {
+    for stage in pipeline.assessing() {
         match draft.ask(stage, &snapshot, states.get(&stage.name)) {
             Ok(reply) => {
                 replies.states.extend(reply.state.map(|state| (stage.name.clone(), state)));
@@ -89,11 +89,8 @@ impl Draft {
 
     /// Takes in the stage's sections, figures and warnings, and gives the rest of its reply.
     fn ask(&mut self, stage: &Stage, snapshot: &SnapshotJson, state: Option<&String>) -> Result<Reply> {
-        let (so_far, pieces) = (serde_json::to_vec(&self.sections)?, snapshot.pieces_for(stage, state)?);
-        let mut argument: Vec<&[u8]> = vec![br#"{"assessment":"#, &so_far, br#","snapshot":"#];
-        argument.extend(pieces.iter().map(|piece| piece.as_slice()));
-        argument.push(b"}");
-        let mut reply = stage.call_with(self.now, "assess", &argument)?;
+        let so_far = serde_json::to_vec(&self.sections)?;
+        let mut reply = stage.assess(self.now, &so_far, &snapshot.members_for(stage, state)?)?;
 
         let mut warnings = std::mem::take(&mut reply.warnings);
         warnings.extend(unknown_parts(stage));
@@ -101,9 +98,9 @@ impl Draft {
         if self.has_alerted && reply.figures.iter().any(|figure| figure.limit.is_some()) {
             warnings.push("its limits raise no alert; move it before the alerting stage".into());
         }
-        Assessment::from_value(&Value::Object(reply.sections.clone()))
-            .context("its part of the assessment cannot be read")?;
-        self.sections.append(&mut reply.sections);
+        let mut sections = Value::Object(std::mem::take(&mut reply.sections));
+        Assessment::from_value(&sections).context("its part of the assessment cannot be read")?;
+        self.sections.extend(sections.as_object_mut().map(std::mem::take).into_iter().flatten());
         if reply.figures.len() > MOST_FIGURES {
             warnings.push(format!("only the first {MOST_FIGURES} of its figures are kept; publish fewer"));
         }

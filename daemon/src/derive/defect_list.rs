@@ -2,7 +2,6 @@
 //! releases and components.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use anyhow::Result;
 use orcas_sdk::Time;
@@ -11,7 +10,7 @@ use orcas_sdk::evidence::{ClassifiedBy, Defect};
 
 use super::defects::breakages::Breakage;
 use super::defects::{self, Record, State};
-use super::json_part::JsonPart;
+use super::json_list::{JsonList, common_start};
 use super::lines::{self, History, Release};
 use super::observations::Sightings;
 use super::parts::{Part, Parts};
@@ -23,7 +22,7 @@ pub struct DefectList {
     /// In the order found, dismissed ones included.
     pub records: Vec<Record>,
     /// Those that count, as the stages get them.
-    pub json: Arc<JsonPart>,
+    pub json: JsonList,
     totals: DefectTotals,
     mistaken: Chances,
     /// The commits that are part of a defect for another reason than the classifier's word.
@@ -65,8 +64,8 @@ pub fn derive(
     let tags: Vec<_> =
         releases.iter().map(|Release { tag, bases, .. }| (&tag.name, bases, tag.time)).collect();
     let inputs =
-        (sightings.inputs(), breakages, since, first_evidence, last_commit, tags, &line_history.stamp);
-    parts.get("defects", inputs, || {
+        (sightings.inputs(), breakages, since, first_evidence, last_commit, tags, line_history.stamp);
+    parts.update("defects", inputs, |earlier: Option<Part<DefectList>>| {
         let mut records = defects::link(sightings.observations(project.store, dates, breakages)?);
         defects::old_reverts::close(&mut records, last_commit);
         let named_commits = sightings.named_among(&records);
@@ -85,8 +84,12 @@ pub fn derive(
         lines::assign(line_history, releases, &mut records)?;
         scope::assign_components(project.settings, &mut records)?;
         let defects: Vec<&Defect> = counted(&records).collect();
-        let (json, totals) =
-            (JsonPart::of_list(&defects, project.pipeline.selections("defects"))?.into(), totals(&defects));
+        let (json, unchanged) = match &earlier {
+            Some(earlier) => (&earlier.json, common_start(counted(&earlier.records), counted(&records))),
+            None => (&JsonList::default(), 0),
+        };
+        let json = json.renewed(&defects, unchanged, &project.pipeline.selections("defects"))?;
+        let totals = totals(&defects);
         let mistaken = Chances::of(records.iter().map(|record| record.chance_mistaken));
         Ok(DefectList { records, json, totals, mistaken, named_commits, start })
     })

@@ -4,15 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
-use rayon::prelude::*;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
-use crate::host::Selection;
-
-/// The items of a long list that one core writes and cuts at a time.
-const PIECE: usize = 1024;
+use crate::host::{Items, Selection};
 
 pub struct JsonPart {
     whole: Arc<Vec<u8>>,
@@ -29,27 +25,6 @@ impl JsonPart {
         Ok(Self::new(serde_json::to_vec(value)?))
     }
 
-    /// A long list of objects, written on all cores along with the cuts that will be asked for.
-    pub fn of_list<T: Serialize + Sync>(items: &[T], mut selections: Vec<Selection>) -> Result<Self> {
-        selections.retain(|selection| *selection != Selection::default());
-        let write = |items: &[T]| {
-            let json = serde_json::to_string(items)?;
-            let objects: Vec<Object> = serde_json::from_str(&json)?;
-            let cuts: Vec<_> = selections.iter().map(|selection| cut_list(&objects, selection)).collect();
-            Ok((json.into_bytes(), cuts))
-        };
-        let pieces: Vec<_> = items.par_chunks(PIECE).map(write).collect::<Result<_>>()?;
-        let cut = |(at, selection): (usize, Selection)| {
-            (selection, Arc::new(join(pieces.iter().map(|(_, cuts)| &cuts[at]))))
-        };
-        let cuts = Mutex::new(selections.into_iter().enumerate().map(cut).collect());
-        Ok(Self { whole: Arc::new(join(pieces.iter().map(|(json, _)| json))), cuts })
-    }
-
-    pub fn whole(&self) -> &[u8] {
-        &self.whole
-    }
-
     /// What is neither an object nor a list of them has nothing to cut.
     pub fn cut(&self, selection: &Selection) -> Arc<Vec<u8>> {
         if *selection == Selection::default() {
@@ -57,7 +32,7 @@ impl JsonPart {
         }
         let cut = || {
             if let Ok(objects) = serde_json::from_slice::<Vec<Object>>(&self.whole) {
-                return Arc::new(cut_list(&objects, selection));
+                return Arc::new([b"[", &cut_items(&objects, selection).json[..], b"]"].concat());
             }
             let Ok(object) = serde_json::from_slice::<Object>(&self.whole) else { return self.whole.clone() };
             let mut json = Vec::new();
@@ -69,37 +44,22 @@ impl JsonPart {
     }
 }
 
-fn cut_list(objects: &[Object], selection: &Selection) -> Vec<u8> {
-    let mut json = vec![b'['];
+pub fn cut_items(objects: &[Object], selection: &Selection) -> Items {
+    let mut items = Items::default();
     for object in objects {
         if selection.having.is_empty() || selection.having.iter().any(|field| object.has_value(field)) {
-            object.write(selection, &mut json);
-            json.push(b',');
+            object.write(selection, &mut items.json);
+            items.json.push(b',');
+            items.count += 1;
         }
     }
-    close(&mut json, b']');
-    json
-}
-
-/// One list of the items of several.
-fn join<'a>(lists: impl Iterator<Item = &'a Vec<u8>> + Clone) -> Vec<u8> {
-    let mut json = Vec::with_capacity(lists.clone().map(Vec::len).sum::<usize>() + 2);
-    json.push(b'[');
-    for items in lists.map(|list| &list[1..list.len() - 1]).filter(|items| !items.is_empty()) {
-        json.extend(items);
-        json.push(b',');
-    }
-    close(&mut json, b']');
-    json
-}
-
-fn close(json: &mut Vec<u8>, bracket: u8) {
-    json.pop_if(|last| *last == b',');
-    json.push(bracket);
+    items.json.pop();
+    items.json.shrink_to_fit();
+    items
 }
 
 /// The names and values of an object, each as JSON.
-struct Object<'a>(Vec<(&'a str, &'a str)>);
+pub struct Object<'a>(Vec<(&'a str, &'a str)>);
 
 impl Object<'_> {
     fn has_value(&self, field: &str) -> bool {
@@ -110,12 +70,12 @@ impl Object<'_> {
     fn write(&self, selection: &Selection, json: &mut Vec<u8>) {
         json.push(b'{');
         for (name, value) in &self.0 {
-            let bare = &name[1..name.len() - 1];
-            if selection.fields.is_empty() || selection.fields.iter().any(|field| field == bare) {
+            if selection.has_field(&name[1..name.len() - 1]) {
                 [name, ":", value, ","].iter().for_each(|text| json.extend(text.as_bytes()));
             }
         }
-        close(json, b'}');
+        json.pop_if(|last| *last == b',');
+        json.push(b'}');
     }
 }
 
@@ -150,18 +110,6 @@ mod tests {
         let set = |names: &[&str]| names.iter().map(|name| name.to_string()).collect();
         let selection = Selection { fields: set(fields), having: set(having) };
         serde_json::from_slice(&JsonPart::of(&value).unwrap().cut(&selection)).unwrap()
-    }
-
-    #[test]
-    fn a_list_written_in_pieces_is_the_same_list() {
-        let item = |id| if id == 2 * PIECE { json!({"id": id, "note": "\"x\""}) } else { json!({"id": id}) };
-        let selection = Selection { fields: ["note".into()].into(), having: ["note".into()].into() };
-        for length in [0, 1, PIECE, 3 * PIECE + 1] {
-            let items: Vec<Value> = (0..length).map(item).collect();
-            let pieces = JsonPart::of_list(&items, vec![selection.clone()]).unwrap();
-            let whole = JsonPart::of(&items).unwrap();
-            assert_eq!((pieces.whole(), pieces.cut(&selection)), (whole.whole(), whole.cut(&selection)));
-        }
     }
 
     #[test]

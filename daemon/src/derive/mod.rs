@@ -6,7 +6,9 @@ mod coverage;
 mod dates;
 mod defect_list;
 pub mod defects;
+mod json_list;
 mod json_part;
+mod large_part;
 mod likely;
 mod lines;
 mod observations;
@@ -16,12 +18,12 @@ pub mod test_history;
 mod week;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use anyhow::Result;
 use chrono::TimeDelta;
 pub use code::Count;
 pub use json_part::JsonPart;
+pub use large_part::LargePart;
 use orcas_sdk::Time;
 use orcas_sdk::assessment::{Assessment, Problem, ProblemKind};
 use orcas_sdk::events::Failure;
@@ -44,8 +46,8 @@ use crate::words;
 pub struct Derived {
     /// Its large parts are left empty.
     pub snapshot: Snapshot,
-    /// Those large parts that a stage reads, by name. They stay JSON, as the host has no use for them.
-    pub large_parts: BTreeMap<&'static str, Arc<JsonPart>>,
+    /// Those large parts that a stage reads, by name.
+    pub large_parts: BTreeMap<&'static str, LargePart>,
     /// The host's part: the counts and the problems.
     pub assessment: Assessment,
     pub defects: Part<DefectList>,
@@ -90,20 +92,17 @@ pub fn derive(project: Project, clock: Clock, cache: &mut Cache) -> Result<Deriv
     };
     let defects = defect_list::derive(&mut parts, history.breakages(), &line_history, bounds, &mut problems)?;
 
-    let mut large_parts = BTreeMap::from([("defects", defects.json.clone())]);
+    let mut large_parts = BTreeMap::from([("defects", LargePart::List(defects.json.clone()))]);
     let mut changed = None;
     if settings.repository.is_some() && ["lines", "changed"].iter().any(|part| project.pipeline.reads(part)) {
-        let part = parts.get("lines", (&line_history, &defects), || {
-            let lines = lines::lines(project, &line_history, &releases, &defects.records)?;
-            Ok((Arc::new(JsonPart::of(&lines)?), lines::last_change(&lines), lines.unknown.is_some()))
-        })?;
-        let (json, last_change, is_unknown) = &*part;
-        large_parts.insert("lines", json.clone());
+        let lines = lines::Lines::derive(&mut parts, &line_history, &releases, &defects)?;
+        large_parts.insert("lines", lines.json()?);
         // With no lines to go by, any commit may have changed the code.
-        changed = if *is_unknown { span.last.map(|last| last.min(now)) } else { *last_change };
+        changed =
+            if lines.unknown.is_some() { span.last.map(|last| last.min(now)) } else { lines.last_change() };
     }
     if project.pipeline.reads("tests") {
-        large_parts.insert("tests", history.derive_tests(&mut parts)?.value);
+        large_parts.insert("tests", LargePart::Whole(history.derive_tests(&mut parts)?.value));
     }
     if project.pipeline.reads("runs") {
         let runs = parts.get("runs", (since, history.version()), || {
@@ -111,14 +110,14 @@ pub fn derive(project: Project, clock: Clock, cache: &mut Cache) -> Result<Deriv
             history.add_new_effort(&mut runs);
             JsonPart::of(&runs)
         })?;
-        large_parts.insert("runs", runs.value);
+        large_parts.insert("runs", LargePart::Whole(runs.value));
     }
     if project.pipeline.reads("coverage") {
         let coverage = parts.get("coverage", (), || {
             dates.wait_for_reports(store)?;
             JsonPart::of(&coverage::reports(store.coverage(now)?))
         })?;
-        large_parts.insert("coverage", coverage.value);
+        large_parts.insert("coverage", LargePart::Whole(coverage.value));
     }
 
     let (failure_logs, failures) = store.failures()?;
@@ -174,7 +173,7 @@ impl Derived {
     pub fn whole_snapshot(&self) -> Result<Value> {
         let mut snapshot = self.snapshot.to_value()?;
         for (name, part) in &self.large_parts {
-            snapshot[name] = serde_json::from_slice(part.whole())?;
+            snapshot[name] = part.to_value()?;
         }
         Ok(snapshot)
     }

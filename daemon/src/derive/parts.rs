@@ -21,6 +21,13 @@ pub struct Part<T> {
     pub value: Arc<T>,
 }
 
+impl<T> Part<T> {
+    /// The value, if nothing else still uses it.
+    pub fn into_inner(self) -> Option<T> {
+        Arc::into_inner(self.value)
+    }
+}
+
 impl<T> Clone for Part<T> {
     fn clone(&self) -> Self {
         Self { version: self.version, value: self.value.clone() }
@@ -57,6 +64,7 @@ struct Kept {
     reads: BTreeSet<String>,
     /// The date of the first evidence that was still in the future.
     next_date: Option<Time>,
+    is_outdated: bool,
 }
 
 /// The cache, for the length of one read of the store.
@@ -67,16 +75,17 @@ pub struct Parts<'a> {
 }
 
 impl Cache {
-    /// Drops the parts that the store or the time has outdated. No part outlasts its day.
+    /// Marks the parts that the store or the time has outdated. No part outlasts its day.
     pub fn open<'a>(&'a mut self, project: Project<'a>, dates: &'a Dates) -> Result<Parts<'a>> {
         let counts = project.store.change_counts()?;
         if dates.now < self.now || Day::of(dates.now) != Day::of(self.now) {
             self.kept.clear();
         }
-        self.kept.retain(|_, kept| {
+        for kept in self.kept.values_mut() {
             let has_come = dates.now != self.now && kept.next_date.is_some_and(|date| date <= dates.horizon);
-            !has_come && kept.reads.iter().all(|name| counts.get(name) == self.counts.get(name))
-        });
+            kept.is_outdated |=
+                has_come || kept.reads.iter().any(|name| counts.get(name) != self.counts.get(name));
+        }
         (self.counts, self.now) = (counts, dates.now);
         Ok(Parts { project, dates, cache: self })
     }
@@ -98,19 +107,35 @@ impl Parts<'_> {
         inputs: impl Serialize,
         derive: impl FnOnce() -> Result<T>,
     ) -> Result<Part<T>> {
+        self.update(name, inputs, |earlier| {
+            drop(earlier);
+            derive()
+        })
+    }
+
+    /// As [`Parts::get`], where `derive` can save work with the outdated part. It must still come to what
+    /// it would without that, and read the tables that its result depends on.
+    pub fn update<T: Send + Sync + 'static>(
+        &mut self,
+        name: &'static str,
+        inputs: impl Serialize,
+        derive: impl FnOnce(Option<Part<T>>) -> Result<T>,
+    ) -> Result<Part<T>> {
         let inputs = digest::key([serde_json::to_vec(&inputs)?]);
         if let Some(kept) = self.cache.kept.get(name)
+            && !kept.is_outdated
             && kept.inputs == inputs
             && let Some(part) = kept.part.downcast_ref::<Part<T>>()
         {
             return Ok(part.clone());
         }
-        self.cache.kept.remove(name);
+        let earlier = self.cache.kept.remove(name).and_then(|kept| kept.part.downcast().ok());
         self.dates.take_next();
-        let (value, reads) = self.project.store.store().noting_reads(derive);
+        let (value, reads) = self.project.store.store().noting_reads(|| derive(earlier.map(|part| *part)));
         self.cache.versions += 1;
         let part = Part { version: self.cache.versions, value: Arc::new(value?) };
-        let kept = Kept { part: Box::new(part.clone()), inputs, reads, next_date: self.dates.take_next() };
+        let next_date = self.dates.take_next();
+        let kept = Kept { part: Box::new(part.clone()), inputs, reads, next_date, is_outdated: false };
         self.cache.kept.insert(name, kept);
         tracing::debug!("Derived the {name} of {}.", words::plain(&self.project.settings.name));
         Ok(part)

@@ -9,6 +9,7 @@ mod library;
 mod pool;
 pub mod registry;
 pub mod sample;
+mod snapshot_text;
 mod stage;
 pub mod stopping;
 
@@ -20,6 +21,7 @@ pub use health::Lost;
 pub use library::Library;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+pub use snapshot_text::{Items, Segment};
 pub use stage::{Selection, Stage};
 
 use crate::config;

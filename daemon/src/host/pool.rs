@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::Instance;
+use super::stage::Given;
 
 /// After a failure to make an instance, callers share those that there are for this long.
 const MAKE_DO: Duration = Duration::from_secs(60);
@@ -16,7 +17,7 @@ pub struct Pool {
 }
 
 struct State {
-    idle: Vec<Box<dyn Instance>>,
+    idle: Vec<(Box<dyn Instance>, Given)>,
     lent: usize,
     failed_to_grow: Option<Instant>,
 }
@@ -29,7 +30,7 @@ impl State {
 
 impl Pool {
     pub fn new(first: Box<dyn Instance>) -> Self {
-        let state = State { idle: vec![first], lent: 0, failed_to_grow: None };
+        let state = State { idle: vec![(first, Given::default())], lent: 0, failed_to_grow: None };
         Self { state: Mutex::new(state), returned: Condvar::new() }
     }
 
@@ -48,7 +49,7 @@ impl Pool {
                 let made = make();
                 state = self.state();
                 match made {
-                    Ok(instance) => break instance,
+                    Ok(instance) => break (instance, Given::default()),
                     Err(error) if state.is_empty() => return Err(error),
                     Err(_) => state.failed_to_grow = Some(Instant::now()),
                 }
@@ -61,23 +62,42 @@ impl Pool {
         state.lent += 1;
         Ok(Loan { pool: self, instance: Some(instance) })
     }
+
+    pub fn has_idle(&self, is_wanted: fn(&Given) -> bool) -> bool {
+        self.state().idle.iter().any(|(_, given)| is_wanted(given))
+    }
+
+    pub fn lend_idle(&self, is_wanted: fn(&Given) -> bool) -> Option<Loan<'_>> {
+        let mut state = self.state();
+        let position = state.idle.iter().position(|(_, given)| is_wanted(given))?;
+        state.lent += 1;
+        Some(Loan { pool: self, instance: Some(state.idle.remove(position)) })
+    }
 }
 
 /// Goes back to the pool when dropped, if it is still usable.
 pub struct Loan<'a> {
     pool: &'a Pool,
-    instance: Option<Box<dyn Instance>>,
+    instance: Option<(Box<dyn Instance>, Given)>,
 }
 
 impl Loan<'_> {
     pub fn instance(&mut self) -> &mut dyn Instance {
-        self.instance.as_deref_mut().expect("it is taken only when dropped")
+        self.held().0.as_mut()
+    }
+
+    pub fn given(&mut self) -> &mut Given {
+        &mut self.held().1
+    }
+
+    fn held(&mut self) -> &mut (Box<dyn Instance>, Given) {
+        self.instance.as_mut().expect("it is taken only when dropped")
     }
 }
 
 impl Drop for Loan<'_> {
     fn drop(&mut self) {
-        let usable = self.instance.take().filter(|instance| instance.is_usable());
+        let usable = self.instance.take().filter(|(instance, _)| instance.is_usable());
         let mut state = self.pool.state();
         state.lent -= 1;
         state.idle.extend(usable);

@@ -44,22 +44,36 @@ impl Pipeline {
 
     /// How much of it each such stage gets.
     pub fn selections(&self, part: &str) -> Vec<Selection> {
-        let assessing = self.stages.iter().filter(|stage| stage.abilities.assesses);
-        assessing.filter_map(|stage| stage.selection(part)).collect()
+        self.assessing().filter_map(|stage| stage.selection(part)).collect()
     }
 
     /// The stage that may sift the tests, because no other one reads them.
     pub fn sifter(&self) -> Option<&Stage> {
-        let sifts = |stage: &&Arc<Stage>| {
-            stage.abilities.sifts && stage.abilities.assesses && stage.selection("tests").is_some()
-        };
-        self.stages.iter().find(sifts).filter(|_| self.selections("tests").len() == 1).map(Arc::as_ref)
+        let mut readers = self.assessing().filter(|stage| stage.selection("tests").is_some());
+        match (readers.next(), readers.next()) {
+            (Some(only), None) if only.abilities.sifts => Some(only),
+            _ => None,
+        }
     }
 
     /// The projects whose figures its assessment stages have asked for.
     pub fn projects(&self) -> BTreeSet<&str> {
-        let assessing = self.stages.iter().filter(|stage| stage.abilities.assesses);
-        assessing.flat_map(|stage| &stage.abilities.projects).map(String::as_str).collect()
+        self.assessing().flat_map(|stage| &stage.abilities.projects).map(String::as_str).collect()
+    }
+
+    pub fn assessing(&self) -> impl Iterator<Item = &Stage> {
+        self.stages.iter().map(AsRef::as_ref).filter(|stage| stage.abilities.assesses)
+    }
+
+    /// Has the stages free what they kept of projects that have gone quiet. It waits for none of them.
+    pub fn rest(&self, now: Time) {
+        for stage in self.stages.iter().filter(|stage| stage.keeps_in_vain()).cloned() {
+            std::thread::spawn(move || {
+                if let Err(error) = stage.forget(now) {
+                    tracing::debug!("{}", crate::secrets::hide(&stage.blame(&error).to_string()));
+                }
+            });
+        }
     }
 
     pub fn stage(&self, name: &str) -> Option<&Arc<Stage>> {

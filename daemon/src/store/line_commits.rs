@@ -101,11 +101,11 @@ impl ProjectStore<'_> {
         self.store.execute("INSERT INTO line_commits VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values).map(drop)
     }
 
-    /// In the order of their numbers.
-    pub fn line_commits(self) -> Result<Vec<LineCommit>> {
+    /// In the order of their numbers. After 0 come all of them.
+    pub fn line_commits_after(self, number: Number) -> Result<Vec<LineCommit>> {
         let sql = "SELECT number, id, first_parent, other_parents, committed, cut_off, changes, replaced
-                   FROM line_commits WHERE project = ? ORDER BY number";
-        self.store.all(sql, [self.id], |row| {
+                   FROM line_commits WHERE project = ? AND number > ? ORDER BY number";
+        self.store.all(sql, (self.id, number), |row| {
             let (first, others): (Option<Number>, Option<Json<Vec<Number>>>) = (row.get(2)?, row.get(3)?);
             let id = Oid::from_bytes(row.get_ref(1)?.as_blob()?);
             Ok(LineCommit {

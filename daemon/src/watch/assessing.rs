@@ -72,9 +72,11 @@ impl Engine {
 
     /// Starts those that have waited longest, as far as there is room.
     pub(super) fn start_assessments(&mut self) -> Result<()> {
-        for assessing in self.progress.iter_mut().map(|progress| &mut progress.assessing) {
+        for index in 0..self.progress.len() {
+            let assessing = &mut self.progress[index].assessing;
             if assessing.idle_at.take_if(|time| *time <= Instant::now()).is_some() {
                 assessing.assessor.iter_mut().for_each(|assessor| assessor.rest());
+                self.project(index).pipeline.rest(self.options.clock.now());
             }
         }
         loop {

@@ -80,6 +80,7 @@ impl Stage for Alerting {
         Abilities {
             assesses: true,
             reads: Some(reads.into_iter().map(String::from).collect()),
+            keeps: vec!["defects".into()],
             commands: vec![trial::COMMAND.into()],
             ..Abilities::default()
         }

@@ -17,7 +17,7 @@ use anyhow::{bail, ensure};
 use orcas_sdk::assessment::Assessment;
 use orcas_sdk::assessment::estimate::Axis;
 use orcas_sdk::evidence::Snapshot;
-use orcas_sdk::protocol::{Abilities, Output};
+use orcas_sdk::protocol::{Abilities, LONG_LISTS, Output};
 use orcas_sdk::{Context, Result, Stage};
 use serde_json::Value;
 
@@ -71,8 +71,9 @@ impl Stage for Estimator {
         if self.settings.axis != Axis::Calendar {
             reads.push("runs".into());
         }
+        let keeps = LONG_LISTS.map(String::from).into();
         let commands = ["fit", "hotspots", "change"].map(String::from).into();
-        Abilities { assesses: true, reads: Some(reads), commands, inputs, ..Abilities::default() }
+        Abilities { assesses: true, reads: Some(reads), keeps, commands, inputs, ..Abilities::default() }
     }
 
     fn assess(
@@ -83,8 +84,11 @@ impl Stage for Estimator {
     ) -> Result<()> {
         self.fits.turn_over();
         let project = Project::new(snapshot, assessment, &self.settings, &self.fits, context);
-        let (stability, growth) = project.estimate();
-        latent::assess(snapshot, &self.settings, (&stability, &growth), assessment, context);
+        let of_lines = || snapshot.lines.as_ref().map(|_| latent::Estimate::new(snapshot, project.now));
+        let (of_lines, (stability, growth)) = rayon::join(of_lines, || project.estimate());
+        if let Some(estimate) = of_lines {
+            latent::assess(estimate, &self.settings, (&stability, &growth), assessment, context);
+        }
         assessment.failure_probability =
             Some(self.quantifier.quantify(&project, &stability, &growth, context));
         (assessment.stability, assessment.growth) = (Some(stability), Some(growth));

@@ -85,6 +85,7 @@ impl Stage for RecordsStage {
             records: vec!["file".into()],
             assesses: true,
             reads: Some(READS.iter().map(|part| part.to_string()).collect()),
+            keeps: vec!["defects".into()],
             commands: commands.map(String::from).into(),
             inputs: Vec::from_iter(self.settings.pool.clone()),
             revision: READER.to_string(),

@@ -69,6 +69,7 @@ impl Stage for TriggerCoverage {
             commands: vec![command::NAME.into()],
             inputs: self.models.inputs.clone(),
             reads: Some(READS.map(String::from).into()),
+            keeps: vec!["defects".into()],
             ..Abilities::default()
         }
     }

@@ -41,6 +41,7 @@ impl Stage for VerdictStage {
         Abilities {
             assesses: true,
             reads: Some(reads.map(String::from).into()),
+            keeps: vec!["defects".into()],
             commands: vec!["gate".into()],
             ..Abilities::default()
         }

@@ -86,6 +86,25 @@ impl Assessment {
     pub fn figure(&self, name: &str) -> Option<&Figure> {
         self.figures.iter().find(|figure| figure.name == name && figure.labels.is_empty())
     }
+
+    /// The sections that are not as they were `before`, other than `figures`.
+    pub(crate) fn sections_unlike(&self, before: &Self) -> serde_json::Result<Extra> {
+        let mut sections = Extra::new();
+        macro_rules! compare {
+            ($($name:ident)*) => {
+                let Self { $($name,)* figures: _, extra: _ } = self;
+                $(if *$name != before.$name {
+                    // By way of text, whose writer is compiled already.
+                    sections.insert(stringify!($name).into(), serde_json::to_string($name)?.parse()?);
+                })*
+            };
+        }
+        compare!(name as_of commits defects tests week revision suite stability growth latent failure_probability
+            evidence confidence risk site alerts problems verdict);
+        let own = self.extra.iter().filter(|(name, section)| before.extra.get(*name) != Some(section));
+        sections.extend(own.map(|(name, section)| (name.clone(), section.clone())));
+        Ok(sections)
+    }
 }
 
 /// Reads a section, or takes it as absent if it has another shape. A team's stage may have used its

@@ -121,14 +121,21 @@ fn live(seed: u64) {
     let sandbox = Sandbox::new();
     let (repository, time) = (sandbox.repository("pump"), at("2025-01-06"));
     let day = |number| time - TimeDelta::days(number);
-    repository.commit_all([Commit::feature(day(9), 0), Commit::fix(day(6), 101), Commit::fix(day(3), 102)]);
+    // With a long past, the stages keep the start of each list while its end changes.
+    let past = [0, 125, 255][seed as usize % 3];
+    repository.commit_all([
+        Commit::feature(day(400), 0),
+        Commit::fix(day(390), 101),
+        Commit::fix(day(380), 102),
+    ]);
+    repository.commit_all((0..past).map(|number| Commit::fix(day(past - number), 200 + number as usize)));
     for folder in ["results", "issues"] {
         std::fs::create_dir(sandbox.path(folder)).unwrap();
     }
     write_pipeline(
         &sandbox,
         PUMP,
-        &[READERS, "{name: trigger-coverage}, {name: estimator}", &echo(&sandbox)],
+        &[READERS, "{name: trigger-coverage}, {name: records}, {name: estimator}", &echo(&sandbox)],
     );
     let random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let mut life = Life { sandbox: &sandbox, repository, random, time, acts: 0, corrections: Vec::new() };

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use chrono::TimeDelta;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use serde_json::Value;
 
-use crate::{Project, code, list, standing};
+use crate::{LATER, Project, code, list, standing};
 
 const BRANCHES: [&str; 3] = ["main", "one", "two"];
 
@@ -206,6 +207,52 @@ fn a_history_kept_up_to_date_equals_a_fresh_one() {
             if round % 2 == 1 {
                 assert_eq!(kept, outcome(&format!("fresh-{round}.db")), "seed {seed}, round {round}");
             }
+        }
+    }
+}
+
+#[test]
+fn a_running_daemon_carries_the_lines_on_to_what_a_fresh_look_gives() {
+    for seed in 20..22 {
+        let mut team = Team::new(seed);
+        team.project.add_past(125);
+        for branch in &BRANCHES[1..] {
+            team.project.git(&format!("branch -f {branch}"));
+        }
+        std::fs::create_dir(team.project.sandbox.path("results")).unwrap();
+        let settings =
+            "repository: pump, branches: [main, one], tests: [results], components: {odd: ['*[13579].c']}";
+        team.project.configure(settings);
+        let _daemon = team.project.sandbox.daemon(&LATER);
+        for round in 0..14 {
+            team.work();
+            team.work();
+            team.project.git("switch -q main");
+            match round {
+                // A fix that was on another watched branch lands with the time that it had there.
+                2 | 8 => {
+                    team.project.git("switch -q -C one");
+                    team.edit("src/flow_7.c", |_, _| code("mended", 2));
+                    team.project.fix("Mend the flow");
+                    team.project.followed();
+                    team.project.git("switch -q -C main");
+                }
+                // The changes so far lose their subjects.
+                4 => team.project.time += TimeDelta::days(85),
+                6 => {
+                    let report = "SF:part1.c\nDA:4,1\nend_of_record\n";
+                    team.project.sandbox.write_dated("results/lcov.info", report, team.project.time);
+                }
+                // The branch goes back, and the commit stays on another.
+                10 => {
+                    team.project.git("branch -f one");
+                    team.project.followed();
+                    team.project.git("reset -q --hard HEAD~");
+                }
+                12 => drop(team.project.git("reset -q --hard two")),
+                _ => {}
+            }
+            team.project.assert_as_afresh(&format!("seed {seed}, round {round}"));
         }
     }
 }

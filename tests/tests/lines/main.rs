@@ -3,22 +3,36 @@
 mod change;
 mod facts;
 mod introduced;
+mod keeping;
 mod made_up;
 mod shipped;
 
 use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
-use orcas_tests::{Repository, Sandbox, Time, at, workspace};
+use orcas_tests::{Commit, Repository, Sandbox, Time, at, workspace};
 use serde_json::Value;
 
-/// A stage that keeps the `lines` that it is given in its section of the assessment.
+/// A stage that puts the `lines` that it is given in its section of the assessment. It keeps their lists.
 const ECHO: &str = "\
 from orcas_stage import serve
-def echo(snapshot):
-    return {'sections': {'echo': snapshot['lines'], 'changed': snapshot['changed']}}
-serve({'assesses': True, 'reads': ['lines', 'changed']}, lambda request: echo(request['call']['assess']['snapshot']))
+last, sent = {}, []
+def echo(request):
+    snapshot = request['call']['assess']['snapshot']
+    lines, kept = snapshot['lines'], snapshot.get('kept', {})
+    sent.append([len(lines[field]) for field in ['changes', 'fixes']])
+    for name, count in kept.items():
+        field = name.removeprefix('lines.')
+        lines[field] = last[name] = last.get(name, [])[:count] + lines[field]
+    if str(snapshot['changed']).startswith('2030-01-01'):
+        last.clear()
+        raise ValueError('a bad day')
+    return {'sections': {'echo': lines, 'changed': snapshot['changed'], 'sent': sent}}
+serve({'assesses': True, 'reads': ['lines', 'changed'], 'keeps': ['lines.files', 'lines.changes', 'lines.fixes']}, echo)
 ";
+
+/// A time after every commit.
+const LATER: [&str; 2] = ["--as-of", "2031-01-01"];
 
 /// A repository whose work tree is edited, with one commit a day.
 struct Project {
@@ -97,6 +111,33 @@ impl Project {
     /// Catches up, and gives the `lines` that a stage gets.
     fn lines(&self) -> Value {
         self.sandbox.assess(&[])["echo"].take()
+    }
+
+    /// Adds so many fixes, an hour apart, which make the lists long.
+    fn add_past(&mut self, fixes: usize) {
+        let start = self.time;
+        self.time += TimeDelta::hours(fixes as i64);
+        let fix = |number| Commit::fix(start + TimeDelta::hours(number as i64 + 1), number);
+        self.repository.commit_all((0..fixes).map(fix));
+        self.git("reset -q --hard");
+    }
+
+    /// The assessment, once the running daemon has looked at the repository again.
+    fn followed(&self) -> Value {
+        let printed = self.sandbox.output(&["status", "--json", "--fail-on", "failing-tests"]).stdout;
+        serde_json::from_slice::<Value>(&printed).unwrap()["projects"][0].take()
+    }
+
+    /// Panics unless the running daemon has the lines of an assessment that carries nothing over.
+    #[track_caller]
+    fn assert_as_afresh(&self, story: &str) -> Value {
+        let followed = self.followed();
+        let afresh = self.sandbox.json(&[&["status"], &LATER[..]].concat())["projects"][0].take();
+        assert!(afresh["echo"].is_object(), "{}", afresh["problems"]);
+        for key in ["echo", "changed"] {
+            assert_eq!(followed[key], afresh[key], "{story}");
+        }
+        followed
     }
 
     fn defect(&self, fix: &str) -> Value {

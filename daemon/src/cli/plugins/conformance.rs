@@ -2,6 +2,7 @@
 
 use anyhow::{Result, ensure};
 use orcas_sdk::events::{ChangedFile, Event, Issue};
+use orcas_sdk::protocol::LONG_LISTS;
 use orcas_sdk::{Change, Class, Time, Verdict};
 use serde_json::json;
 
@@ -99,6 +100,7 @@ fn declares(stage: &Stage) -> Result<()> {
             &abilities.needs,
             vec!["tests", "coverage", "code", "lines", "no-runs", "traced-defects", "earlier-subjects"],
         ),
+        ("keeps", &abilities.keeps, LONG_LISTS.into()),
     ] {
         for word in words {
             ensure!(known.contains(&word.as_str()), "`{key}` has `{word}`; {}", schema::suggest(word, known));

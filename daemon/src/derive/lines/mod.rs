@@ -1,20 +1,23 @@
 //! The stored line history as it stood at `now`, and what follows from it.
 
+mod branch;
 mod introduced;
 mod landing;
 mod part;
 mod releases;
 
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use anyhow::Result;
 use git2::Oid;
 pub use introduced::assign;
 use orcas_sdk::Time;
-pub use part::{last_change, lines};
+pub use part::Lines;
 pub use releases::Release;
 
 use super::dates::Dates;
 use super::parts::{Part, Parts};
-use crate::digest;
 use crate::read::lines::Cursor;
 use crate::store::ProjectStore;
 use crate::store::line_commits::{LineCommit, Number};
@@ -26,8 +29,7 @@ const SHALLOW: &str = "the repository is a shallow clone; run `git fetch --unsha
 pub struct History {
     /// In the order of their numbers.
     commits: Vec<LineCommit>,
-    /// The positions of the commits, in the order of their ids.
-    by_id: Vec<usize>,
+    by_id: BTreeMap<Oid, Number>,
     /// The head's line of first parents as far as it is in view, oldest first.
     steps: Vec<Number>,
     /// By number.
@@ -36,8 +38,20 @@ pub struct History {
     unknown: Option<String>,
     /// What kept some commits from being read.
     pub problem: Option<String>,
-    /// Stays the same while commits are only added, each at its own date.
-    pub stamp: String,
+    /// That of the stored commits.
+    generation: u64,
+    /// Stays the same while commits are only added, and the earlier ones keep their times.
+    pub stamp: Stamp,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, serde::Serialize)]
+pub struct Stamp(u64);
+
+impl Stamp {
+    fn new() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -52,20 +66,18 @@ struct Landing {
 impl History {
     pub fn derive(parts: &mut Parts) -> Result<Part<Self>> {
         let (store, dates) = (parts.project.store, parts.dates);
-        parts.get("line history", (), || Self::load(store, dates))
+        parts.update("line history", (), |earlier| {
+            Self::load(store, dates, earlier.and_then(Part::into_inner))
+        })
     }
 
-    fn load(store: ProjectStore, dates: &Dates) -> Result<Self> {
-        let (cursor, commits) = (Cursor::of(store)?, store.line_commits()?);
-        let mut by_id: Vec<usize> = (0..commits.len()).collect();
-        by_id.sort_unstable_by_key(|position| commits[*position].id.as_bytes());
-        let mut landings =
-            vec![Landing::default(); commits.last().map_or(0, |last| last.number as usize + 1)];
-        for (position, commit) in commits.iter().enumerate() {
-            landings[commit.number as usize].position = position;
-        }
-        let mut history =
-            Self { commits, by_id, landings, problem: cursor.problem.clone(), ..Self::default() };
+    /// Loads only the commits that `earlier` lacks.
+    fn load(store: ProjectStore, dates: &Dates, earlier: Option<Self>) -> Result<Self> {
+        let cursor = Cursor::of(store)?;
+        let earlier = earlier.filter(|earlier| earlier.generation == cursor.generation).unwrap_or_default();
+        let Self { commits, by_id, landings, problem, stamp, .. } = earlier;
+        let mut history = Self { commits, by_id, generation: cursor.generation, ..Self::default() };
+        history.add(store.line_commits_after(history.commits.last().map_or(0, |last| last.number))?);
         let Some(head) = cursor.head().and_then(|head| history.number(head)) else {
             let is_empty = store.commit_span(None, dates.earliest, dates.horizon)?.count == 0;
             let unknown = cursor.problem.or(if is_empty { None } else { Some(NOT_BUILT.into()) });
@@ -75,19 +87,22 @@ impl History {
         if history.commits.iter().any(|commit| commit.is_cut_off) {
             history.unknown = Some(SHALLOW.into());
         }
-        let mut moved = Vec::new();
-        for commit in &history.commits {
-            let time = history.landing(commit.number).time;
-            if time != Some(commit.committed) {
-                moved.extend(
-                    [i64::from(commit.number), time.map_or(0, |time| time.timestamp_millis())]
-                        .map(i64::to_le_bytes),
-                );
-            }
+        let has_only_grown = !landings.is_empty()
+            && problem.is_none()
+            && cursor.problem.is_none()
+            && landings.iter().zip(&history.landings).all(|(then, now)| then.time == now.time);
+        history.stamp = if has_only_grown { stamp } else { Stamp::new() };
+        Ok(Self { problem: cursor.problem, ..history })
+    }
+
+    fn add(&mut self, later: Vec<LineCommit>) {
+        self.by_id.extend(later.iter().map(|commit| (commit.id, commit.number)));
+        self.commits.extend(later);
+        self.landings =
+            vec![Landing::default(); self.commits.last().map_or(0, |last| last.number as usize + 1)];
+        for (position, commit) in self.commits.iter().enumerate() {
+            self.landings[commit.number as usize].position = position;
         }
-        let state = format!("{} {:?}", cursor.generation, cursor.problem);
-        history.stamp = digest::short([state.as_bytes(), moved.as_flattened()]);
-        Ok(history)
     }
 
     /// Works out when each commit reached the head's branch.
@@ -129,20 +144,19 @@ impl History {
     }
 
     fn number(&self, id: Oid) -> Option<Number> {
-        let found =
-            self.by_id.binary_search_by_key(&id.as_bytes(), |position| self.commits[*position].id.as_bytes());
-        Some(self.commits[self.by_id[found.ok()?]].number)
+        self.by_id.get(&id).copied()
+    }
+
+    fn has_landed(&self, id: Oid) -> bool {
+        self.number(id).is_some_and(|number| self.landing(number).step.is_some())
     }
 
     /// The commit whose id starts like this, if there is just one.
     fn find(&self, start: &str) -> Option<Number> {
         let lowest: Oid = format!("{start:0<40}").parse().ok()?;
-        let from =
-            self.by_id.partition_point(|position| self.commits[*position].id.as_bytes() < lowest.as_bytes());
-        let later = self.by_id[from..].iter().map(|position| &self.commits[*position]);
-        let mut found = later.take_while(|commit| commit.id.to_string().starts_with(start));
+        let mut found = self.by_id.range(lowest..).take_while(|(id, _)| id.to_string().starts_with(start));
         match (found.next(), found.next()) {
-            (Some(commit), None) => Some(commit.number),
+            (Some((_, number)), None) => Some(*number),
             _ => None,
         }
     }

@@ -1,193 +1,107 @@
-//! The snapshot's `lines`.
-
-use std::collections::{BTreeMap, BTreeSet};
+//! The snapshot's `lines`. It is carried on from its last version, so new commits cost only their own share.
 
 use anyhow::Result;
-use chrono::TimeDelta;
-use foldhash::HashMap;
+use git2::Oid;
 use orcas_sdk::Time;
-use orcas_sdk::lines::{self, Change, Count, File, Fix, Lines, Place, Span};
+use orcas_sdk::lines::Fix;
 
-use super::introduced::{locate, rounded};
+use super::branch::Branch;
 use super::{History, Release};
-use crate::derive::defects::{Record, State};
-use crate::derive::scope::component_paths;
-use crate::read::Project;
-use crate::store::line_commits::{FileChange, Number};
-use crate::store::line_versions::{NOT_CODE, VersionId};
+use crate::derive::defects::State;
+use crate::derive::json_list::{JsonList, common_start};
+use crate::derive::parts::{Part, Parts};
+use crate::derive::{DefectList, JsonPart, LargePart};
 
-/// Changes this close to the newest have their subjects.
-const RECENT: TimeDelta = TimeDelta::days(90);
-
-pub fn lines(project: Project, history: &History, releases: &[Release], records: &[Record]) -> Result<Lines> {
-    if history.unknown.is_some() {
-        return Ok(Lines { unknown: history.unknown.clone(), ..Lines::default() });
-    }
-    let mut branch = Branch::new(history);
-    for number in &history.steps {
-        branch.take_step(*number)?;
-    }
-
-    let mut fixes = Vec::new();
-    if !branch.changes.is_empty() {
-        for record in records.iter().filter(|record| record.state != State::Dismissed) {
-            fixes.extend(branch.fix(record)?);
-        }
-    }
-    fixes.sort_by_key(|fix| fix.change);
-    let releases = releases.iter().map(|release| branch.release(release)).collect();
-    let files = branch.described_files(project)?;
-
-    let newest = branch.changes.last().map(|(_, change)| change.time).unwrap_or_default();
-    for (number, change) in branch.changes.iter_mut().filter(|(_, change)| newest - change.time <= RECENT) {
-        change.subject = project.store.line_subject(*number)?;
-    }
-    let changes = branch.changes.into_iter().map(|(_, change)| change).collect();
-    Ok(Lines { unknown: None, files, changes, fixes, releases })
+#[derive(Default)]
+pub struct Lines {
+    /// Why the history is not known. The lists are then empty.
+    pub unknown: Option<String>,
+    branch: Branch,
+    fixes: Fixes,
+    releases: Vec<orcas_sdk::lines::Release>,
+    files_json: JsonList,
+    changes_json: JsonList,
+    fixes_json: JsonList,
 }
 
-/// When code last changed, other than by a fix.
-pub fn last_change(lines: &Lines) -> Option<Time> {
-    let located = lines.fixes.iter().filter(|fix| !fix.places.is_empty());
-    let fixes: BTreeSet<u32> = located.map(|fix| fix.change).collect();
-    let last = (0..lines.changes.len()).rfind(|change| !fixes.contains(&(*change as u32)))?;
-    Some(lines.changes[last].time)
+#[derive(Default)]
+struct Fixes {
+    /// In the order of their changes.
+    placed: Vec<Fix>,
+    /// The version of the defects that they are of.
+    defects: u64,
+    /// The fixing commits that have yet to reach the branch.
+    awaited: Vec<Oid>,
 }
 
-/// The head's branch, step by step.
-struct Branch<'a> {
-    history: &'a History,
-    /// Each file's latest path, and its version unless it was deleted.
-    files: Vec<(&'a str, Option<VersionId>)>,
-    by_path: HashMap<&'a str, u32>,
-    /// The positions that each file has had, with the change from which it had them. A merge that
-    /// renames a file and writes another at its path can give it a new one.
-    by_identity: HashMap<VersionId, Vec<(u32, u32)>>,
-    changes: Vec<(Number, Change)>,
-    /// For each step, how many changes there were after it.
-    changes_after: Vec<u32>,
+impl Lines {
+    pub fn derive(
+        parts: &mut Parts,
+        history: &Part<History>,
+        releases: &[Release],
+        defects: &Part<DefectList>,
+    ) -> Result<Part<Self>> {
+        let project = parts.project;
+        parts.update("lines", (history, defects), |earlier: Option<Part<Self>>| {
+            if history.unknown.is_some() {
+                return Ok(Self { unknown: history.unknown.clone(), ..Self::default() });
+            }
+            let earlier = earlier.and_then(Part::into_inner);
+            let mut lines = earlier.filter(|lines| lines.branch.leads_to(history)).unwrap_or_default();
+            let unchanged = lines.branch.advance(project, history)?;
+            let Branch { files, changes, .. } = &lines.branch;
+            lines.files_json = lines.files_json.renewed(files, unchanged.files, &[])?;
+            lines.changes_json = lines.changes_json.renewed(changes, unchanged.changes, &[])?;
+            if !changes.is_empty() && !lines.fixes.still_hold(history, defects) {
+                let fixes = Fixes::place(&lines.branch, history, defects)?;
+                let unchanged = common_start(&lines.fixes.placed, &fixes.placed);
+                lines.fixes_json = lines.fixes_json.renewed(&fixes.placed, unchanged, &[])?;
+                lines.fixes = fixes;
+            }
+            lines.releases = releases.iter().map(|release| lines.branch.release(history, release)).collect();
+            Ok(lines)
+        })
+    }
+
+    /// In the shape of [`orcas_sdk::lines::Lines`].
+    pub fn json(&self) -> Result<LargePart> {
+        Ok(LargePart::Object(vec![
+            ("unknown", LargePart::Whole(JsonPart::of(&self.unknown)?.into())),
+            ("files", LargePart::List(self.files_json.clone())),
+            ("changes", LargePart::List(self.changes_json.clone())),
+            ("fixes", LargePart::List(self.fixes_json.clone())),
+            ("releases", LargePart::Whole(JsonPart::of(&self.releases)?.into())),
+        ]))
+    }
+
+    /// When code last changed, other than by a fix.
+    pub fn last_change(&self) -> Option<Time> {
+        let located = self.fixes.placed.iter().rev().filter(|fix| !fix.places.is_empty());
+        let mut end = self.branch.changes.len();
+        for fix in located.map(|fix| fix.change as usize) {
+            if fix + 1 < end {
+                break;
+            }
+            end = fix;
+        }
+        Some(self.branch.changes[..end].last()?.time)
+    }
 }
 
-impl<'a> Branch<'a> {
-    fn new(history: &'a History) -> Self {
-        Self {
-            history,
-            files: Vec::new(),
-            by_path: HashMap::default(),
-            by_identity: HashMap::default(),
-            changes: Vec::new(),
-            changes_after: Vec::new(),
+impl Fixes {
+    fn place(branch: &Branch, history: &History, defects: &Part<DefectList>) -> Result<Self> {
+        let mut fixes = Self { defects: defects.version, ..Self::default() };
+        for record in defects.records.iter().filter(|record| record.state != State::Dismissed) {
+            fixes.placed.extend(branch.fix(history, record)?);
+            let commits = record.sightings.iter().filter(|sighting| sighting.kind.is_fix());
+            let commits = commits.filter_map(|fix| fix.id.parse().ok());
+            fixes.awaited.extend(commits.filter(|id| !history.has_landed(*id)));
         }
+        fixes.placed.sort_by_key(|fix| fix.change);
+        Ok(fixes)
     }
 
-    fn take_step(&mut self, number: Number) -> Result<()> {
-        let commit = self.history.commit(number);
-        let step = self.changes_after.len();
-        self.changes_after.push(self.changes.len() as u32 + 1);
-        let mut counts: Vec<Count> = Vec::new();
-        for change in commit.changes()? {
-            let file = self.follow(&change);
-            counts.extend(
-                change.counts.iter().map(|(origin, lines)| Count(file, self.change_of(*origin), *lines)),
-            );
-        }
-        counts.sort_unstable_by_key(|Count(file, born, _)| (*file, *born));
-        counts.dedup_by(|next, kept| {
-            let is_same = (next.0, next.1) == (kept.0, kept.1);
-            if is_same {
-                kept.2 += next.2;
-            }
-            is_same
-        });
-        counts.retain(|Count(_, _, lines)| *lines != 0);
-        if !counts.is_empty() {
-            let time = self.history.landing(number).time.unwrap_or_default();
-            self.changes.push((
-                number,
-                Change { commit: commit.id.to_string(), time, counts, subject: String::new() },
-            ));
-        }
-        self.changes_after[step] = self.changes.len() as u32;
-        Ok(())
-    }
-
-    /// Gives the position of the file, and notes where it is now.
-    fn follow(&mut self, change: &FileChange<'a>) -> u32 {
-        let file = self.by_path.remove(change.renamed_from.unwrap_or(change.path)).unwrap_or_else(|| {
-            self.files.push(Default::default());
-            self.files.len() as u32 - 1
-        });
-        self.files[file as usize] = (change.path, change.version);
-        let positions = self.by_identity.entry(change.file).or_default();
-        if positions.last().is_none_or(|(_, last)| *last != file) {
-            positions.push((self.changes.len() as u32, file));
-        }
-        if change.version.is_some() {
-            self.by_path.insert(change.path, file);
-        }
-        file
-    }
-
-    /// The change that brought a commit, or the one before where its step altered no code.
-    fn change_of(&self, commit: Number) -> u32 {
-        self.history.landing(commit).step.map_or(0, |step| self.changes_after[step].saturating_sub(1))
-    }
-
-    fn fix(&self, record: &Record) -> Result<Option<Fix>> {
-        let has_landed = |commit| self.history.landing(commit).step.is_some();
-        let Some(fix) = locate(self.history, record, has_landed)? else { return Ok(None) };
-        let mut shares: BTreeMap<(u32, u32), f64> = BTreeMap::new();
-        for (file, origin, share) in &fix.places {
-            // A file that came and went on a merged branch was never on this one.
-            if let Some(positions) = self.by_identity.get(file) {
-                let taken = positions.partition_point(|(from, _)| *from <= self.change_of(fix.commit));
-                let (_, file) = positions[taken.saturating_sub(1)];
-                *shares.entry((file, self.change_of(*origin))).or_default() += share;
-            }
-        }
-        let whole: f64 = shares.values().sum();
-        let places =
-            shares.into_iter().map(|((file, born), share)| Place(file, born, rounded(share / whole) as f32));
-        Ok(Some(Fix {
-            defect: record.defect.id.clone(),
-            change: self.change_of(fix.commit),
-            places: places.collect(),
-        }))
-    }
-
-    fn release(&self, release: &Release) -> lines::Release {
-        let steps = self.history.steps.partition_point(|step| release.holds(*step));
-        let changes = steps.checked_sub(1).map_or(0, |last| self.changes_after[last]);
-        lines::Release { tag: release.tag.name.clone(), changes }
-    }
-
-    fn described_files(&self, project: Project) -> Result<Vec<File>> {
-        let components = component_paths(&project.settings.components)?;
-        let has_coverage = project.store.has_coverage()?;
-        let describe = |(path, version): &(&str, Option<VersionId>)| {
-            let holders = components.iter().filter(|(_, paths)| paths.is_match(path));
-            let spans = match version {
-                Some(version) if has_coverage => self.spans(&project.store.load_version(*version)?.origins),
-                _ => Vec::new(),
-            };
-            Ok(File {
-                path: (*path).to_owned(),
-                components: holders.map(|(name, _)| (*name).clone()).collect(),
-                spans,
-            })
-        };
-        self.files.iter().map(describe).collect()
-    }
-
-    fn spans(&self, origins: &[Number]) -> Vec<Span> {
-        let mut spans: Vec<Span> = Vec::new();
-        for (origin, line) in origins.iter().zip(1..).filter(|(origin, _)| **origin != NOT_CODE) {
-            let born = self.change_of(*origin);
-            match spans.last_mut() {
-                Some(Span(first, lines, same)) if *first + *lines == line && *same == born => *lines += 1,
-                _ => spans.push(Span(line, 1, born)),
-            }
-        }
-        spans
+    fn still_hold(&self, history: &History, defects: &Part<DefectList>) -> bool {
+        self.defects == defects.version && !self.awaited.iter().any(|id| history.has_landed(*id))
     }
 }

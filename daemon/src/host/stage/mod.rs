@@ -1,14 +1,17 @@
 //! A plugin with its settings: one step of a pipeline.
 
 mod batches;
+mod keeping;
 mod reads;
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow, ensure};
+pub(super) use keeping::Given;
 use orcas_sdk::Time;
 use orcas_sdk::json::Json as _;
 use orcas_sdk::protocol::{Abilities, Reply, Setup};
@@ -31,6 +34,9 @@ const LONGEST_TEXT: usize = 2000;
 const LONGEST_NAME: usize = 100;
 
 type OnReply<'a> = &'a mut dyn FnMut(Reply) -> Result<()>;
+
+/// Gives the request for an instance, which may depend on what it was given before.
+type Write<'a> = &'a dyn Fn(&mut Given) -> Result<Cow<'a, [u8]>>;
 
 pub struct Stage {
     pub name: String,
@@ -105,7 +111,7 @@ impl Stage {
     /// Makes a call, and passes the early parts of its reply on as they come.
     pub fn stream(&self, now: Time, name: &str, argument: impl Serialize, on_part: OnReply) -> Result<Reply> {
         let request = request(now, name, argument)?;
-        self.watched(name, || self.exchange(&request, MOST_STREAMED, on_part))
+        self.watched(name, || self.exchange(&|_| Ok(Cow::Borrowed(&request)), MOST_STREAMED, on_part))
     }
 
     /// Here an error is an answer too: it is how a stage refuses a bad file.
@@ -120,6 +126,10 @@ impl Stage {
     }
 
     fn gather(&self, request: &[u8]) -> Result<Reply> {
+        self.gather_written(&|_| Ok(request.into()))
+    }
+
+    fn gather_written(&self, request: Write) -> Result<Reply> {
         let mut events = Vec::new();
         let mut reply = self.exchange(request, MOST_HELD, &mut |part| {
             events.extend(part.events);
@@ -130,7 +140,7 @@ impl Stage {
     }
 
     /// A crash may be no fault of the request's, so a new instance gets one more try.
-    fn exchange(&self, request: &[u8], most: usize, on_part: OnReply) -> Result<Reply> {
+    fn exchange(&self, request: Write, most: usize, on_part: OnReply) -> Result<Reply> {
         let mut sent = 0;
         match self.attempt(request, false, (&mut sent, most), on_part) {
             Err(error) if sent == 0 && matches!(error.downcast_ref(), Some(Lost::Crashed(_))) => {
@@ -142,18 +152,23 @@ impl Stage {
 
     fn attempt(
         &self,
-        request: &[u8],
+        request: Write,
         is_retry: bool,
         (sent, most): (&mut usize, usize),
         on_part: OnReply,
     ) -> Result<Reply> {
         let mut loan = self.pool.lend(is_retry, || self.another_instance())?;
         let mut is_callers_error = false;
-        let reply = loan.instance().process(request, &mut |part| {
+        let request = request(loan.given())?;
+        let reply = loan.instance().process(&request, &mut |part| {
             *sent += part.len();
             ensure!(*sent <= most || !self.is_isolated(), "its reply is longer than {} MB", most >> 20);
             on_part(self.parse(part)?).inspect_err(|_| is_callers_error = true)
         });
+        if reply.is_err() {
+            // It may have failed before it had taken in the lists.
+            *loan.given() = Given::default();
+        }
         match reply {
             Ok(reply) => self.parse(&reply),
             Err(error) if is_callers_error || error.is::<Lost>() || loan.instance().is_usable() => Err(error),

@@ -13,6 +13,12 @@ pub struct Selection {
     pub having: BTreeSet<String>,
 }
 
+impl Selection {
+    pub fn has_field(&self, name: &str) -> bool {
+        self.fields.is_empty() || self.fields.iter().any(|field| field == name)
+    }
+}
+
 /// The part that an entry of `reads` names, and the rest of the entry.
 fn split(entry: &str) -> (&str, &str) {
     entry.split_at(entry.find(['.', '[']).unwrap_or(entry.len()))

@@ -77,7 +77,7 @@ pub fn is_behind(store: ProjectStore) -> Result<bool> {
 /// For a project that has no repository any more. Runs within a write.
 pub(super) fn forget(store: ProjectStore) -> Result<()> {
     store.forget_lines_from(0)?;
-    store.set_cursor(SOURCE, &Cursor::default())
+    store.set_cursor(SOURCE, &Cursor { generation: Cursor::of(store)?.generation + 1, ..Cursor::default() })
 }
 
 /// Reads one batch. What cannot be read is left out with all that follows it, and tried again next time.
@@ -229,7 +229,7 @@ fn advance(project: Project, path: &Path, backlog: &mut Backlog) -> Result<usize
 /// Forgets the commits that lead to none of the tips, and says whether there were any.
 fn forget_strays(store: ProjectStore, tips: &BTreeSet<String>) -> Result<bool> {
     let tips = tips.iter().map(|tip| store.line_number(tip.parse()?)).collect::<Result<Vec<_>>>()?;
-    let commits = store.line_commits()?;
+    let commits = store.line_commits_after(0)?;
     let is_reached = ancestry(&commits, tips.into_iter().flatten());
     let strays: Vec<_> =
         commits.iter().map(|commit| commit.number).filter(|number| !is_reached[*number as usize]).collect();

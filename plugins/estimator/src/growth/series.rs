@@ -59,7 +59,8 @@ pub struct Series {
 impl Series {
     /// `points` are in order, and `effort` is above zero.
     pub fn new(layout: Layout, points: impl IntoIterator<Item = Point>, effort: f64) -> Self {
-        let mut merged: Vec<Point> = Vec::new();
+        let points = points.into_iter();
+        let mut merged: Vec<Point> = Vec::with_capacity(points.size_hint().0);
         for point in points {
             match merged.last_mut() {
                 Some(last) if (last.from, last.to) == (point.from, point.to) => last.count += point.count,
@@ -73,23 +74,6 @@ impl Series {
         }
         let failures = merged.iter().fold(0.0, |sum, point| sum + point.count);
         Self { layout, points: merged, effort, failures }
-    }
-
-    /// Failure times with all but the earliest moved to their mean. The Laplace test and the exponential
-    /// model depend on nothing else, so they give the same for it.
-    pub fn condensed(mut points: impl Iterator<Item = Point>, effort: f64) -> Self {
-        // The first time above zero decides where a failure at zero is put.
-        let mut earliest = Vec::new();
-        for point in points.by_ref() {
-            earliest.push(point);
-            if point.to > 0.0 {
-                break;
-            }
-        }
-        let (count, sum) = points
-            .fold((0.0, 0.0), |(count, sum), point| (count + point.count, sum + point.count * point.to));
-        let rest = (count > 0.0).then(|| Point::at(sum / count, count));
-        Self::new(Layout::Times, earliest.into_iter().chain(rest), effort)
     }
 
     /// What had been seen when this much effort was spent.

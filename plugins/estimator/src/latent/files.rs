@@ -7,7 +7,7 @@ use orcas_sdk::assessment::latent::Hotspot;
 use orcas_sdk::lines::{Count, Place};
 use orcas_sdk::words::count;
 
-use super::hazard::Terms;
+use super::hazard::{Lapse, Terms};
 use super::timeline::{Timeline, changes_by};
 use crate::project::days_before;
 
@@ -89,11 +89,13 @@ impl File {
         }
         let days = day - self.day;
         if days > 0.0 {
-            self.exposure *= (-days / RECORD_DAYS).exp();
+            let lapse = Lapse::of(days);
+            let fading = lapse.fading(RECORD_DAYS);
+            self.exposure *= fading.left();
             if self.day >= first_day {
-                self.exposure += self.hazard.at_least_zero().exposure(days, RECORD_DAYS).sum();
+                self.exposure += self.hazard.at_least_zero().exposure(lapse, fading).sum();
             }
-            (self.hazard, self.day) = (self.hazard.aged(days), day);
+            (self.hazard, self.day) = (self.hazard.after(lapse), day);
         }
     }
 
@@ -131,16 +133,17 @@ fn follow(timeline: &Timeline) -> Vec<File> {
     for file in &mut files {
         file.pass(today, first_day);
     }
+    let mut touched = Vec::new();
     for find in &timeline.finds {
         let weight = ((find.day - today) / RECORD_DAYS).exp();
-        let mut touched = Vec::new();
+        touched.clear();
         for &Place(file, _, share) in find.places {
             files[file as usize].weighted_fixes += weight * f64::from(share);
             touched.push(file);
         }
         touched.sort_unstable();
         touched.dedup();
-        for file in touched {
+        for &file in &touched {
             files[file as usize].fixes += 1;
             files[file as usize].fixes_this_year += u64::from(find.changes > old_changes);
         }

@@ -18,6 +18,40 @@ const BULK_LINES: f64 = 100.0;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Terms([f64; TERMS]);
 
+/// Some days that pass. Exponentials are most of the model's cost, so each is worked out once.
+#[derive(Clone, Copy)]
+pub struct Lapse {
+    days: f64,
+    /// The relative change of each term.
+    ageing: [f64; TERMS],
+}
+
+/// What a lapse does to weights that fall by a factor of e in `memory` days.
+#[derive(Clone, Copy)]
+pub struct Fading {
+    memory: f64,
+    change: f64,
+}
+
+impl Lapse {
+    pub fn of(days: f64) -> Self {
+        Self { days, ageing: LIFETIMES.map(|lifetime| (-days / lifetime).exp_m1()) }
+    }
+
+    /// `memory` must be none of the terms' lifetimes.
+    pub fn fading(self, memory: f64) -> Fading {
+        debug_assert!(!LIFETIMES.contains(&memory));
+        Fading { memory, change: (-self.days / memory).exp_m1() }
+    }
+}
+
+impl Fading {
+    /// The share of a weight that is left.
+    pub fn left(self) -> f64 {
+        1.0 + self.change
+    }
+}
+
 impl Terms {
     fn each(value: impl FnMut(usize) -> f64) -> Self {
         Self(std::array::from_fn(value))
@@ -35,20 +69,26 @@ impl Terms {
         Self::each(|term| self.0[term] * (-days / LIFETIMES[term]).exp())
     }
 
-    /// The fixes that a typical project makes to code of this hazard while it ages by `days`. Each is
-    /// weighted by e^(-days until the end / `memory`).
-    pub fn exposure(self, days: f64, memory: f64) -> Self {
+    /// As [`Terms::aged`].
+    pub fn after(self, lapse: Lapse) -> Self {
+        Self::each(|term| self.0[term] * (1.0 + lapse.ageing[term]))
+    }
+
+    /// The fixes that a typical project makes to code of this hazard while it ages. Each has the weight
+    /// that `fading` leaves it by the end.
+    pub fn exposure(self, lapse: Lapse, fading: Fading) -> Self {
         Self::each(|term| {
-            let (fading, forgetting) = (1.0 / LIFETIMES[term], 1.0 / memory);
-            self.0[term]
-                * (-days * fading.min(forgetting)).exp()
-                * integral((fading - forgetting).abs(), days)
+            self.0[term] * (lapse.ageing[term] - fading.change)
+                / (1.0 / fading.memory - 1.0 / LIFETIMES[term])
         })
     }
 
     /// The fixes within `days` for each unit of hazard, where this share of it is rewritten a day.
     pub fn ahead(rewriting: Self, days: f64) -> Self {
-        Self::each(|term| integral(1.0 / LIFETIMES[term] + rewriting.0[term], days))
+        Self::each(|term| {
+            let rate = 1.0 / LIFETIMES[term] + rewriting.0[term];
+            (1.0 - (-rate * days).exp()) / rate
+        })
     }
 
     pub fn sum(self) -> f64 {
@@ -68,11 +108,6 @@ impl Terms {
     pub fn at_least_zero(self) -> Self {
         Self(self.0.map(|value| value.max(0.0)))
     }
-}
-
-/// The integral of e^(-rate * t) from 0 to `days`.
-fn integral(rate: f64, days: f64) -> f64 {
-    if rate == 0.0 { days } else { -(-rate * days).exp_m1() / rate }
 }
 
 impl Add for Terms {

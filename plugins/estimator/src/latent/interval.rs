@@ -10,8 +10,17 @@ const WANDER: f64 = 0.45;
 const AMONG_PROJECTS: f64 = 1.0;
 
 /// For a forecast that rests on so many recent fixes of the project's own.
-pub fn measured(defects: f64, recent_fixes: f64) -> Expected {
-    count(defects, (WANDER.powi(2) + 1.0 / recent_fixes).min(AMONG_PROJECTS.powi(2)))
+///
+/// The forecast is for a year of work, so that pauses do not flatter it. A project that has lately worked
+/// for only a share of the time may well go on so, and the low end allows for that.
+pub fn measured(defects: f64, recent_fixes: f64, working_share: f64) -> Expected {
+    let doubt = (WANDER.powi(2) + 1.0 / recent_fixes).min(AMONG_PROJECTS.powi(2));
+    let expected = count(defects, doubt);
+    if working_share < 1.0 {
+        Expected { low: count(defects * working_share, doubt).low, ..expected }
+    } else {
+        expected
+    }
 }
 
 /// For a forecast that rests on other projects.

@@ -40,15 +40,12 @@ const ASSUMPTIONS: [&str; 3] = [
 /// Adds `latent` to the assessment, and its untested files to what to test next. `curve` is the
 /// project's growth curve, which stays the headline where it fits.
 pub fn assess(
-    snapshot: &Snapshot,
+    estimate: Result<Estimate, String>,
     settings: &Settings,
     curve: (&Stability, &Growth),
     assessment: &mut Assessment,
     context: &mut Context,
 ) {
-    if snapshot.lines.is_none() {
-        return;
-    }
     let blank = Latent {
         horizon_days: HORIZON_DAYS as u32,
         level: interval::LEVEL,
@@ -56,7 +53,7 @@ pub fn assess(
         period_days: settings.period_days,
         ..Latent::default()
     };
-    let latent = match Estimate::new(snapshot, context.now()) {
+    let latent = match estimate {
         Ok(estimate) => {
             let estimate = Estimate { miscount: Miscount::of(&assessment.defects), ..estimate };
             let latent = estimate.section(blank, settings, assessment.evidence.as_ref(), context.now());
@@ -87,7 +84,7 @@ fn publish(latent: &Latent, context: &mut Context) {
 }
 
 /// The model of one project, as it stands after its latest change or defect.
-struct Estimate<'a> {
+pub struct Estimate<'a> {
     snapshot: &'a Snapshot,
     timeline: Timeline<'a>,
     model: Model,
@@ -98,7 +95,7 @@ struct Estimate<'a> {
 
 impl<'a> Estimate<'a> {
     /// An error says in a sentence what is needed.
-    fn new(snapshot: &'a Snapshot, now: Time) -> Result<Self, String> {
+    pub fn new(snapshot: &'a Snapshot, now: Time) -> Result<Self, String> {
         let lines =
             snapshot.lines.as_ref().ok_or("Latent defects need a repository, and the project has none.")?;
         if let Some(unknown) = &lines.unknown {
@@ -129,7 +126,11 @@ impl<'a> Estimate<'a> {
 
     fn expect(&self, defects: f64) -> Expected {
         if self.latest.has_figure() {
-            self.miscount.expected(interval::measured(defects, self.latest.recent_fixes))
+            self.miscount.expected(interval::measured(
+                defects,
+                self.latest.recent_fixes,
+                self.latest.working_share,
+            ))
         } else {
             interval::typical(defects)
         }
@@ -217,6 +218,7 @@ impl<'a> Estimate<'a> {
             expected: self.miscount.expected(interval::measured(
                 defects,
                 self.latest.recent_fixes * defects / self.latest.figure,
+                self.latest.working_share,
             )),
         };
         let mut parts: Vec<_> = named.into_iter().map(part).collect();

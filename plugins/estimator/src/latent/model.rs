@@ -7,8 +7,8 @@
 
 use orcas_sdk::Time;
 
-use super::hazard::Terms;
-use super::timeline::{self, IDLE_DAYS, Timeline};
+use super::hazard::{Lapse, Terms};
+use super::timeline::{IDLE_DAYS, Step, Timeline};
 
 pub const HORIZON_DAYS: f64 = 365.0;
 /// With fewer defects than this there is no figure.
@@ -39,6 +39,8 @@ pub struct Moment {
     pub fixes: usize,
     /// Those defects, with the older ones weighing less.
     pub recent_fixes: f64,
+    /// The share of the recent time in which the project's clock ran.
+    pub working_share: f64,
     /// The latent defects for each unit of hazard.
     pub worth: Terms,
     /// What this moment's change of the code added to the figure.
@@ -66,19 +68,17 @@ pub struct Model {
 
 impl Model {
     pub fn new(timeline: &Timeline) -> Self {
-        let mut replay = Replay::default();
+        let mut replay = Replay { moments: Vec::with_capacity(timeline.steps.len()), ..Replay::default() };
+        let mut own = Vec::new();
         let mut finds = timeline.finds.iter().peekable();
         let first_day = timeline.first_day();
         for (index, (change, step)) in timeline.lines.changes.iter().zip(&timeline.steps).enumerate() {
-            replay.pass(step.day, first_day);
+            replay.pass(step, first_day);
             let before = replay.figure();
-            let removed = timeline::removed(change);
-            let gone = removed.iter().map(|&(born, lines)| timeline.line(born, step.day) * lines as f64);
-            let written = timeline.line(index as u32, step.day) * step.written as f64;
-            replay.change(written, gone.fold(Terms::default(), |sum, hazard| sum + hazard));
+            replay.change(step.line(step.day) * step.written as f64, step.gone);
             let by_code = replay.figure() - before;
 
-            let mut own = Vec::new();
+            own.clear();
             while let Some(find) = finds.next_if(|find| find.changes == index + 1 && find.is_by_fix) {
                 own.push(find.weight());
             }
@@ -128,6 +128,11 @@ struct Replay {
     /// The hazard that was rewritten or deleted, and the hazard-days in which that happened.
     rewritten: Terms,
     standing: Terms,
+    /// The latent defects for each unit of hazard and each recent fix.
+    worth_of_fix: Terms,
+    /// The recent days by the project's clock and by the calendar, weighted as `recent_fixes` is.
+    working_days: f64,
+    calendar_days: f64,
     /// What is added to the figure so that fixes do not lower it. It fades as the work goes on.
     held: f64,
     other_change_day: f64,
@@ -135,38 +140,45 @@ struct Replay {
 }
 
 impl Replay {
-    fn pass(&mut self, day: f64, first_day: f64) {
-        let days = day - self.day;
-        let fading = |memory: f64| (-days / memory).exp();
-        self.exposure *= fading(PACE_DAYS);
-        if self.day >= first_day {
-            self.exposure += self.hazard.exposure(days, PACE_DAYS).sum();
+    fn pass(&mut self, step: &Step, first_day: f64) {
+        let days = step.day - self.day;
+        if days == 0.0 {
+            return;
         }
-        self.recent_fixes *= fading(PACE_DAYS);
-        self.standing = self.standing * fading(REWRITING_DAYS) + self.hazard.exposure(days, REWRITING_DAYS);
-        self.rewritten = self.rewritten * fading(REWRITING_DAYS);
-        self.held *= fading(RELEASE_DAYS);
-        self.hazard = self.hazard.aged(days);
-        self.day = day;
+        let lapse = Lapse::of(days);
+        let (pace, rewriting) = (lapse.fading(PACE_DAYS), lapse.fading(REWRITING_DAYS));
+        self.exposure *= pace.left();
+        if self.day >= first_day {
+            self.exposure += self.hazard.exposure(lapse, pace).sum();
+        }
+        self.recent_fixes *= pace.left();
+        self.working_days = self.working_days * pace.left() + days;
+        self.calendar_days = self.calendar_days * pace.left() + step.pause;
+        self.standing = self.standing * rewriting.left() + self.hazard.exposure(lapse, rewriting);
+        self.rewritten = self.rewritten * rewriting.left();
+        self.held *= (-days / RELEASE_DAYS).exp();
+        self.hazard = self.hazard.after(lapse);
+        self.day = step.day;
+        self.value_a_fix();
     }
 
     fn change(&mut self, written: Terms, removed: Terms) {
         self.hazard = (self.hazard + written + removed * -1.0).at_least_zero();
         self.rewritten += removed;
+        self.value_a_fix();
     }
 
     fn ahead(&self) -> Terms {
         Terms::ahead(self.rewritten.over(self.standing + self.hazard * LEAST_DAYS), HORIZON_DAYS)
     }
 
-    /// The latent defects for each unit of hazard and each recent fix.
-    fn worth_of_fix(&self) -> Terms {
+    fn value_a_fix(&mut self) {
         let exposure = self.exposure + self.hazard.sum() * LEAST_DAYS;
-        if exposure > 0.0 { self.ahead() * exposure.recip() } else { Terms::default() }
+        self.worth_of_fix = if exposure > 0.0 { self.ahead() * exposure.recip() } else { Terms::default() };
     }
 
     fn figure(&self) -> f64 {
-        self.hazard.dot(self.worth_of_fix()) * self.recent_fixes
+        self.hazard.dot(self.worth_of_fix) * self.recent_fixes
     }
 
     /// `weights` are those of the defects that became known at this moment.
@@ -174,7 +186,7 @@ impl Replay {
         let found = weights.iter().fold(0.0, |sum, weight| sum + weight);
         self.fixes += weights.iter().filter(|weight| **weight > 0.0).count();
         self.recent_fixes += found;
-        let worth = self.worth_of_fix();
+        let worth = self.worth_of_fix;
         let of_one_fix = self.hazard.dot(worth);
         let bare = of_one_fix * self.recent_fixes;
         let mut figure = bare + self.held;
@@ -189,6 +201,11 @@ impl Replay {
             changes,
             fixes: self.fixes,
             recent_fixes: self.recent_fixes,
+            working_share: if self.calendar_days > 0.0 {
+                (self.working_days / self.calendar_days).min(1.0)
+            } else {
+                1.0
+            },
             worth: worth * if of_one_fix > 0.0 { figure / of_one_fix } else { 0.0 },
             by_code,
             by_code_so_far: by_code + self.moments.last().map_or(0.0, |last| last.by_code_so_far),

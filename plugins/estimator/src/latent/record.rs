@@ -67,7 +67,7 @@ fn beside_outcome(
     PastForecast {
         tag: String::new(),
         time,
-        expected: interval::measured(defects, then.recent_fixes),
+        expected: interval::measured(defects, then.recent_fixes, then.working_share),
         came: (share * found.len() as f64 * 100.0).round() / 100.0,
         complete: days_between(time, latest) >= HORIZON_DAYS,
     }

@@ -11,7 +11,7 @@ use orcas_sdk::lines::{Count, Place};
 use orcas_sdk::words::{number, percent};
 
 use super::model::{Model, Moment, PACE_DAYS};
-use super::timeline::{self, LONGEST_PAUSE, Timeline};
+use super::timeline::{LONGEST_PAUSE, Timeline};
 use crate::growth::stability::COMPARISONS;
 use crate::project::{days_before, days_between};
 use crate::settings::Settings;
@@ -193,7 +193,7 @@ fn moving_change(timeline: &Timeline, moment: &Moment) -> MovingChange {
         commit: change.commit.clone(),
         subject: change.subject.clone(),
         added_lines: timeline.steps[moment.changes - 1].written,
-        removed_lines: timeline::removed(change).iter().map(|(_, lines)| lines).sum(),
+        removed_lines: timeline.steps[moment.changes - 1].removed,
         defects: moment.by_code,
     }
 }

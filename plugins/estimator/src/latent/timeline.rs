@@ -35,9 +35,19 @@ pub struct Step {
     pub pause: f64,
     /// The lines that it wrote.
     pub written: u64,
+    /// The lines that it took out of the code, and their hazard.
+    pub removed: u64,
+    pub gone: Terms,
     /// It brought the fix of a defect.
     pub is_fix: bool,
     new_line: Terms,
+}
+
+impl Step {
+    /// The hazard on `day` of one line that it brought.
+    pub fn line(&self, day: f64) -> Terms {
+        self.new_line.aged(day - self.day)
+    }
 }
 
 /// A defect, at the time when it became known.
@@ -70,7 +80,7 @@ impl<'a> Timeline<'a> {
     pub fn new(snapshot: &'a Snapshot, lines: &'a Lines, now: Time) -> Self {
         let mut steps = steps(&lines.changes);
         let fixes: HashMap<&str, _> = lines.fixes.iter().map(|fix| (fix.defect.as_str(), fix)).collect();
-        let mut finds = Vec::new();
+        let mut finds = Vec::with_capacity(snapshot.defects.len());
         for defect in snapshot.defects.iter().filter(|defect| defect.found <= now) {
             let fix = fixes.get(defect.id.as_str()).map(|fix| (fix.change as usize, fix.places.as_slice()));
             let mut by_fix = None;
@@ -86,6 +96,9 @@ impl<'a> Timeline<'a> {
                 if !was_reported || landed <= defect.found {
                     by_fix = Some((landed, change + 1));
                 }
+            } else if defect.first_seen == Some(FirstSeen::Fix) {
+                // Its fix has been written, but nobody on the branch has seen it yet.
+                continue;
             }
             let (time, changes) = by_fix.unwrap_or_else(|| (defect.found, changes_by(lines, defect.found)));
             // What was found before there was any code says nothing of the code.
@@ -108,8 +121,7 @@ impl<'a> Timeline<'a> {
 
     /// The hazard on `day` of one line that the change `born` brought.
     pub fn line(&self, born: u32, day: f64) -> Terms {
-        let step = &self.steps[born as usize];
-        step.new_line.aged(day - step.day)
+        self.steps[born as usize].line(day)
     }
 
     /// The project's clock at its latest change.
@@ -143,30 +155,41 @@ pub fn changes_by(lines: &Lines, time: Time) -> usize {
 
 fn steps(changes: &[Change]) -> Vec<Step> {
     let (mut day, mut worked) = (0.0, None);
-    let step = |(index, change): (usize, &Change)| {
+    let (mut steps, mut net): (Vec<Step>, _) = (Vec::with_capacity(changes.len()), Vec::new());
+    for (index, change) in changes.iter().enumerate() {
         let own = change.counts.iter().filter(|Count(_, born, _)| *born as usize == index);
         let written = own.map(|Count(_, _, lines)| u64::try_from(*lines).unwrap_or(0)).sum();
-        let is_work = written > 0 || !removed(change).is_empty();
+        find_losses(change, &mut net);
+        let removed = net.iter().map(|(_, lines)| lines.unsigned_abs()).sum();
+        let is_work = written > 0 || removed > 0;
         let mut pause = 0.0;
         if is_work {
             pause = days_between(worked.unwrap_or(change.time), change.time);
             worked = Some(change.time);
         }
         day += pause.min(LONGEST_PAUSE);
-        Step { day, pause, written, is_work, is_fix: false, new_line: Terms::of_new_line(written) }
-    };
-    changes.iter().enumerate().map(step).collect()
+        let (new_line, gone) = (Terms::of_new_line(written), Terms::default());
+        steps.push(Step { day, pause, written, removed, gone, is_work, is_fix: false, new_line });
+        let lost = net.iter().map(|&(born, lines)| steps[born as usize].line(day) * -lines as f64);
+        steps[index].gone = lost.fold(gone, |sum, hazard| sum + hazard);
+    }
+    steps
 }
 
-/// The lines of each `born` that a change took out of the code. Those that only moved are not among them.
-pub fn removed(change: &Change) -> Vec<(u32, u64)> {
-    let mut counts: Vec<_> =
-        change.counts.iter().map(|&Count(_, born, lines)| (born, i64::from(lines))).collect();
-    counts.sort_unstable();
-    let net = counts
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(|same| (same[0].0, same.iter().map(|count| count.1).sum::<i64>()));
-    net.filter(|&(_, lines)| lines < 0).map(|(born, lines)| (born, lines.unsigned_abs())).collect()
+/// Fills `net` with the lines of each `born` that a change took out of the code, as negative counts.
+/// Those that only moved are not among them.
+fn find_losses(change: &Change, net: &mut Vec<(u32, i64)>) {
+    net.clear();
+    net.extend(change.counts.iter().map(|&Count(_, born, lines)| (born, i64::from(lines))));
+    net.sort_unstable();
+    net.dedup_by(|next, kept| {
+        let is_same = next.0 == kept.0;
+        if is_same {
+            kept.1 += next.1;
+        }
+        is_same
+    });
+    net.retain(|(_, lines)| *lines < 0);
 }
 
 /// Whether every position in the lists is within them, and the changes are in the order of time.

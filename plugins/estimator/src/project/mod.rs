@@ -3,6 +3,7 @@
 mod axis;
 pub mod classes;
 mod doubts;
+mod finds;
 mod memo;
 mod scope;
 mod unrepaired;
@@ -17,9 +18,10 @@ use rayon::prelude::*;
 
 use self::axis::EffortAxis;
 pub use self::axis::{days_before, days_between};
+use self::finds::{Finds, Found};
 pub use self::memo::Fits;
 pub use self::scope::RECENT_DAYS;
-use self::scope::{Detail, Found, History};
+use self::scope::{Detail, History};
 pub use self::unrepaired::{Unrepaired, flakes};
 use crate::miscount::Miscount;
 use crate::settings::Settings;
@@ -184,7 +186,7 @@ impl<'a> Project<'a> {
             defects.extend(flakes.into_iter().map(place));
             defects.sort_by_key(|found| found.time);
         }
-        History { project: self, start, now: self.now, defects: &defects }.estimate(
+        History { project: self, start, now: self.now, defects: &Finds::new(defects) }.estimate(
             name,
             detail,
             others as f64,
@@ -193,14 +195,15 @@ impl<'a> Project<'a> {
 
     /// An unclassified defect is spread like the classified ones.
     fn classes(&self) -> Vec<Scope> {
-        let defects = self.on_axis();
-        let Some(shares) = classes::normalised(classes::weights(defects.iter().copied())) else {
+        let chances: Vec<_> = self.on_axis().iter().map(|defect| classes::chances(defect)).collect();
+        let Some(shares) = classes::normalised(classes::sum(chances.iter().flatten().copied())) else {
             return Vec::new();
         };
-        let chances: Vec<_> =
-            defects.iter().map(|defect| classes::chances(defect).unwrap_or(shares)).collect();
         let scope = |(index, class): (usize, Class)| {
-            self.scope(class.name(), self.start, CLASS, |at, _| chances[at][index]).0
+            self.scope(class.name(), self.start, CLASS, |at, _| {
+                chances[at].as_ref().unwrap_or(&shares)[index]
+            })
+            .0
         };
         Class::ALL.into_par_iter().enumerate().filter(|&(index, _)| shares[index] > 0.0).map(scope).collect()
     }

@@ -6,10 +6,11 @@ use orcas_sdk::assessment::estimate::{
 };
 
 use super::axis::{days_before, days_between};
+use super::finds::Finds;
 use super::{Project, doubts};
 use crate::growth::forecast::{self, Method};
 use crate::growth::stability::{self, COMPARISONS, DRIFT_PERIODS, Estimate, FEWEST_DEFECTS, Judgement};
-use crate::growth::{Bounds, Direction, Fit, Fitter, Layout, Model, Point, Series, goodness, remainder};
+use crate::growth::{Bounds, Direction, Fit, Fitter, Layout, Model, Series, goodness, remainder};
 use crate::words;
 
 /// The stretch over which a weekly rate is averaged.
@@ -25,22 +26,13 @@ pub struct Detail {
     pub band: usize,
 }
 
-/// A defect in its place on the axis. The point's count is its weight in the scope.
-#[derive(Clone, Copy)]
-pub struct Found {
-    pub time: Time,
-    pub point: Point,
-    pub is_open: bool,
-}
-
 #[derive(Clone, Copy)]
 pub struct History<'a> {
     pub project: &'a Project<'a>,
     pub start: Time,
     /// The project's own, or an earlier time to judge it at.
     pub now: Time,
-    /// In the order found.
-    pub defects: &'a [Found],
+    pub defects: &'a Finds,
 }
 
 impl History<'_> {
@@ -54,8 +46,8 @@ impl History<'_> {
         let fitted = fitter.as_ref().and_then(|fitter| Some((fitter, fitter.fit(self.model())?)));
         let band = fitter.as_ref().map_or(Vec::new(), |fitter| self.forecasts(fitter, detail.band));
         let widening = fitted.map_or(1.0, |(fitter, fit)| goodness::widening(fitter.series(), &fit));
-        let repaired: Vec<Found> = self.defects.iter().copied().filter(|found| !found.is_open).collect();
-        let repaired = History { defects: &repaired, ..*self };
+        let repaired = self.defects.repaired();
+        let repaired = History { defects: repaired.as_ref().unwrap_or(self.defects), ..*self };
         // A few open defects are left out of the test, since one more could tip it either way.
         let tested = if self.is_mostly_repaired(0.0) { &repaired } else { self };
         let poor_fit = tested.fits_poorly(tested.watched_until());
@@ -81,12 +73,11 @@ impl History<'_> {
 
     /// The last time that anybody is known to have been at work, or found a defect.
     fn watched_until(&self) -> Time {
-        let last_found = self.defects.last().map(|found| found.time);
-        self.project.last_work.max(last_found).unwrap_or(self.now)
+        self.project.last_work.max(self.defects.last_time()).unwrap_or(self.now)
     }
 
     pub fn open(&self) -> f64 {
-        self.defects.iter().filter(|found| found.is_open).fold(0.0, |sum, found| sum + found.point.count)
+        self.defects.open
     }
 
     /// Whether its open defects, with so many other failures, are within the threshold.
@@ -109,7 +100,7 @@ impl History<'_> {
         let mut end = self.watched_until();
         if self.project.axis.layout() == Layout::Times {
             // Whole days of work since the last defect, so that most commits leave the series as it was.
-            let (last, step) = (self.defects.last()?.time, self.project.settings.period_days / 7.0);
+            let (last, step) = (self.defects.last_time()?, self.project.settings.period_days / 7.0);
             end = days_before(last, -(days_between(last, end) / step).floor() * step);
         }
         let bounds = self.fittable(end).and_then(|series| {
@@ -141,19 +132,13 @@ impl History<'_> {
         self.project.axis.effort(self.start, end)
     }
 
-    fn until(&self, end: Time) -> impl Iterator<Item = Point> {
-        self.defects[..self.defects.partition_point(|found| found.time <= end)]
-            .iter()
-            .map(|found| found.point)
-    }
-
     fn found_by(&self, end: Time) -> f64 {
-        self.until(end).fold(0.0, |sum, point| sum + point.count)
+        self.defects.weight_by(end)
     }
 
     fn series(&self, end: Time) -> Option<Series> {
         let effort = Some(self.effort(end)).filter(|&effort| effort > 0.0)?;
-        Some(Series::new(self.project.axis.layout(), self.until(end), effort))
+        Some(Series::new(self.project.axis.layout(), self.defects.points_by(end), effort))
     }
 
     /// Only the exponential model on failure times costs the same however many there are.
@@ -172,10 +157,10 @@ impl History<'_> {
         }
         let total = |series: &Series| Fitter::new(series).fit(self.model()).and_then(|fit| fit.total());
         if self.is_cheap() {
-            let series = Series::condensed(self.until(end), effort);
+            let series = self.defects.condensed(end, effort);
             return Estimate { total: total(&series), ..Estimate::new(&series, None) };
         }
-        let series = Series::new(self.project.axis.layout(), self.until(end), effort);
+        let series = Series::new(self.project.axis.layout(), self.defects.points_by(end), effort);
         let coarse = series.coarse();
         Estimate {
             total: self.project.fits.totals.get(&coarse, || total(&coarse)),
@@ -294,7 +279,7 @@ impl History<'_> {
 
     fn curve(&self, fit: Option<Fit>, count: usize) -> Vec<CurvePoint> {
         let seconds = (self.now - self.start).num_seconds();
-        if count < 2 || seconds <= 0 || self.defects.is_empty() {
+        if count < 2 || seconds <= 0 || self.defects.last_time().is_none() {
             return Vec::new();
         }
         let hundredths = |value: f64| (value * 100.0).round() / 100.0;

@@ -475,3 +475,28 @@ fn a_change_is_priced_as_its_lines_are_once_merged() {
     let price = young.command("change", json!({"files": files}), 1.0);
     assert!(price["defects"].is_null() && price["typical"].is_f64() && price["needs"].is_string(), "{price}");
 }
+
+#[test]
+fn a_fix_counts_only_once_it_has_reached_the_branch() {
+    let history = History::living(400, 15);
+    let written = history.with(|history| {
+        let (fixed, first_seen) = (Some(day(399.9)), Some(FirstSeen::Fix));
+        history.defects.push(Defect {
+            id: "unmerged".into(),
+            fixed,
+            first_seen,
+            ..defect(399.9, Class::Timing)
+        });
+    });
+    assert_eq!(written.latent(400.0), history.latent(400.0));
+}
+
+#[test]
+fn long_pauses_lower_only_the_low_end_of_the_interval() {
+    let resumed =
+        |today: f64| History::living(400, 6).with(|history| history.write(today, 0, 1)).latent(today);
+    let (soon, late) = (resumed(444.0), resumed(900.0));
+    assert_near(late.defects, soon.defects.unwrap(), 0.01);
+    assert_near(late.high, soon.high.unwrap(), 0.02);
+    assert!(late.low.unwrap() < 0.5 * soon.low.unwrap(), "{:?} against {:?}", late.low, soon.low);
+}

@@ -57,6 +57,10 @@ pub fn given<'a>(stage: &'a RecordsStage, snapshot: &'a Snapshot) -> Vec<Fault<'
     let (settings, vocabulary) = (&stage.settings, &stage.vocabulary);
     let by_id: BTreeMap<_, _> = settings.faults.iter().map(|(id, fields)| (plain_id(id), fields)).collect();
     let fault = |defect: &'a Defect| {
+        let components = spelled(stage, snapshot, &defect.components);
+        if defect.labels.is_empty() && defect.fields.is_empty() && by_id.is_empty() {
+            return Fault { defect, components, values: Values::new(), failures: 0, remark: None };
+        }
         // Teams use `stage:` and `origin:` labels for other things too, so only a category counts.
         let labelled = defect.labels.iter().filter_map(|label| {
             let (name, text) = label.split_once([':', '/', '='])?;
@@ -76,7 +80,7 @@ pub fn given<'a>(stage: &'a RecordsStage, snapshot: &'a Snapshot) -> Vec<Fault<'
         let is_remark = |name: &str| name.to_lowercase().trim_end_matches('s') == "remark";
         Fault {
             defect,
-            components: spelled(stage, snapshot, &defect.components),
+            components,
             values: labelled.chain(written).map(|(field, value)| (field, value.into())).collect(),
             failures: 0,
             remark: texts.iter().rfind(|(name, _)| is_remark(name)).map(|(_, text)| *text),

@@ -109,7 +109,10 @@ fn spelled<'a>(stage: &'a RecordsStage, snapshot: &'a Snapshot, names: &'a [Stri
     let known = || snapshot.components.iter().chain(stage.settings.component_lines.keys());
     let exact = |name: &'a String| known().find(|known| *known == name);
     let alike = |name: &'a String| known().find(|known| known.eq_ignore_ascii_case(name));
-    names.iter().map(|name| exact(name).or_else(|| alike(name)).unwrap_or(name).as_str()).collect()
+    // Collecting would sort them in a list first, which costs more than there are names.
+    let mut spelled = BTreeSet::new();
+    spelled.extend(names.iter().map(|name| exact(name).or_else(|| alike(name)).unwrap_or(name).as_str()));
+    spelled
 }
 
 #[derive(Deserialize)]

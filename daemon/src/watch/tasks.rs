@@ -10,7 +10,7 @@ use super::{Engine, project_of};
 use crate::assess::progress;
 use crate::read::issues::Issues;
 use crate::read::{folders, lines, nothing_found, repository, retry};
-use crate::{logging, store};
+use crate::{logging, store, words};
 
 /// File events this close together cause one scan.
 pub const GATHER_EVENTS: Duration = Duration::from_millis(20);
@@ -28,6 +28,7 @@ const PATIENCE: Duration = Duration::from_secs(4);
 
 impl Engine {
     pub(super) fn perform(&mut self, index: usize, task: Task) -> Result<()> {
+        let began = Instant::now();
         match task {
             Task::Fetch => self.fetch(index),
             Task::Poll(tracker) => self.poll(index, tracker)?,
@@ -37,6 +38,14 @@ impl Engine {
             Task::Lines => self.read_lines(index)?,
             Task::Assess => self.want_assessment(index),
         }
+        let what = match task {
+            Task::Repository => "branches",
+            Task::Commits => "commits",
+            Task::Lines => "lines",
+            _ => return Ok(()),
+        };
+        let name = words::plain(&self.project(index).settings.name);
+        tracing::debug!("Read the {what} of {name} in {:.1} ms.", began.elapsed().as_secs_f64() * 1e3);
         Ok(())
     }
 

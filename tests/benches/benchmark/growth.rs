@@ -1,5 +1,7 @@
 //! Fitting growth models, and reassessing a large project.
 
+use std::path::Path;
+
 use chrono::TimeDelta;
 use orcas_tests::{Commit, Repository, Sandbox, Time, at, junit, shared_data, wait_for};
 
@@ -29,17 +31,22 @@ pub fn measure(results: &mut Results) {
 }
 
 fn reassess(results: &mut Results, classed_by: &str, message: fn(usize) -> String) {
-    let sandbox = large_project(message);
+    let sandbox = large_project(Sandbox::new(), message);
     let work = format!("assess {DEFECTS} defects classed by {classed_by}, with 3 releases and 5 components");
     let [afresh, feature, report, fix] = reassess_while_running(&sandbox, message);
     results.add(&work, &format!("{afresh} ms"), "", "under 250 ms");
-    for (change, time) in [("an ordinary commit", feature), ("a passing report", report), ("a fix", fix)] {
-        results.add(
-            &format!("the same after {change}"),
-            &format!("{time} ms"),
-            &format!("afresh {afresh} ms"),
-            "",
-        );
+    let (yardstick, target) = match std::env::var_os("FIRST_RELEASE") {
+        Some(program) => {
+            let sandbox = large_project(Sandbox::with_program(Path::new(&program)), message);
+            let [full, ..] = reassess_while_running(&sandbox, message);
+            (format!("the first release, which derives everything each time: {full} ms"), "a third of that")
+        }
+        None => ("not measured: set FIRST_RELEASE to its program".into(), ""),
+    };
+    for (change, time, target) in
+        [("an ordinary commit", feature, target), ("a passing report", report, target), ("a fix", fix, "")]
+    {
+        results.add(&format!("the same after {change}"), &format!("{time} ms"), &yardstick, target);
     }
     let whole = median_cost(7, || cost(&sandbox.command(&[&["run", "--once"], &PROJECT[..]].concat())));
     results.add("the same as `orcas run --once`, from start to exit", &whole.to_string(), "", "under 250 ms");
@@ -91,8 +98,7 @@ fn reassess_while_running(sandbox: &Sandbox, message: fn(usize) -> String) -> [u
     ]
 }
 
-fn large_project(message: fn(usize) -> String) -> Sandbox {
-    let sandbox = Sandbox::new();
+fn large_project(sandbox: Sandbox, message: fn(usize) -> String) -> Sandbox {
     let repository = sandbox.repository("pump");
     let fix = |number: usize| {
         // The rate falls over five years, so that there are totals and intervals to work out.

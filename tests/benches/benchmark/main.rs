@@ -4,6 +4,7 @@ mod ageing;
 mod building;
 mod catching_up;
 mod combinations;
+mod following;
 mod growth;
 mod history;
 mod latent;
@@ -19,6 +20,7 @@ type Part = fn(&mut Results);
 
 const PARTS: &[(&str, Part)] = &[
     ("commits", catching_up::commits),
+    ("following", following::measure),
     ("reading", reading::measure),
     ("storing", catching_up::report),
     ("reacting", running::reacting),

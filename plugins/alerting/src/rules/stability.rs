@@ -12,6 +12,13 @@ use crate::settings::StabilityRule;
 
 pub const COMPARISONS: usize = 3;
 
+/// In living code, a release's total counts once it rests on so many defects, and if it moves by so many.
+const FEWEST_DEFECTS: f64 = 10.0;
+const LARGE_MOVE: f64 = 3.0;
+
+/// Whether a move from one step to the next, which is above the threshold, is worth an alert.
+type IsNews = fn(&Step, &Step) -> bool;
+
 const ADVICE: &str = "Do not rely on the predicted total yet. Look for what the new defects have in common, \
                       correct any that are not defects with `orcas defects dismiss`, and keep testing until \
                       the total settles.";
@@ -24,19 +31,22 @@ pub fn read(
     now: Time,
 ) -> Option<Vec<Reading>> {
     let idle_since = assessment.stability.as_ref()?.idle_since;
-    let watch = |subject: String, stability: &Stability, belongs: &dyn Fn(&Defect) -> bool| {
-        let defects = snapshot.defects.iter().filter(|defect| belongs(defect));
-        let mut reading = compare(subject, stability, rule.bare, period, defects);
-        // A total that stands still only because nobody is looking has not settled.
-        if let Some(since) = idle_since.filter(|_| !matches!(reading.state, State::Breached)) {
-            reading.summary = format!(
-                "Nothing has happened since {}, so the predicted total no longer moves.",
-                since.date_naive()
-            );
-        }
-        Reading { advice: ADVICE.into(), settle: period, ..reading }
-    };
-    let mut whole = watch(String::new(), assessment.stability.as_ref()?, &|_| true);
+    let watch =
+        |subject: String, stability: &Stability, is_news: IsNews, belongs: &dyn Fn(&Defect) -> bool| {
+            let defects = snapshot.defects.iter().filter(|defect| belongs(defect));
+            let mut reading = compare(subject, stability, is_news, period, defects);
+            // A total that stands still only because nobody is looking has not settled.
+            if let Some(since) = idle_since.filter(|_| !matches!(reading.state, State::Breached)) {
+                reading.summary = format!(
+                    "Nothing has happened since {}, so the predicted total no longer moves.",
+                    since.date_naive()
+                );
+            }
+            Reading { advice: ADVICE.into(), settle: period, ..reading }
+        };
+    let is_news: IsNews = if rule.bare { |_, _| true } else { shows_growth };
+    let is_living = assessment.latent_headline().is_some() && !rule.bare;
+    let mut whole = watch(String::new(), assessment.stability.as_ref()?, is_news, &|_| true);
     if let Some(latent) = assessment.latent_headline() {
         let of_latent = latent::read(latent, snapshot, period, now);
         let curve_counts = rule.bare || latent.state == StabilityState::InsufficientData;
@@ -49,15 +59,17 @@ pub fn read(
 
     if let Some(release) = growth.releases.last() {
         let subject = format!("release {}", release.name);
-        readings.push(watch(subject, &release.stability, &|defect| defect.releases.contains(&release.name)));
+        let of_release = |defect: &Defect| defect.releases.contains(&release.name);
+        let is_news = if is_living { upsets_a_total } else { is_news };
+        readings.push(watch(subject, &release.stability, is_news, &of_release));
     }
     // Where one curve cannot describe the project, it describes a class only by chance.
-    if assessment.latent_headline().is_some() && !rule.bare {
+    if is_living {
         return Some(readings);
     }
     for class in &growth.classes {
         let of_class = |defect: &Defect| defect.class.is_some_and(|own| own.name() == class.name);
-        let mut reading = watch(format!("class {}", class.name), &class.stability, &of_class);
+        let mut reading = watch(format!("class {}", class.name), &class.stability, is_news, &of_class);
         // Small counts swing by chance.
         if class.defects < f64::from(rule.class_defects) {
             reading.state = State::Clear;
@@ -67,10 +79,23 @@ pub fn read(
     Some(readings)
 }
 
+/// Where defects come at a constant rate, the total is noise.
+fn shows_growth(before: &Step, after: &Step) -> bool {
+    before.growth_shown || after.growth_shown
+}
+
+/// Living code has release after release, and the total of each swings while its curve takes shape.
+fn upsets_a_total(before: &Step, after: &Step) -> bool {
+    let totals = before.predicted_total.zip(after.predicted_total);
+    before.growth_shown
+        && before.defects >= FEWEST_DEFECTS
+        && totals.is_none_or(|(from, to)| (to - from).abs() >= LARGE_MOVE)
+}
+
 fn compare<'a>(
     subject: String,
     stability: &Stability,
-    bare: bool,
+    is_news: IsNews,
     period: TimeDelta,
     defects: impl Iterator<Item = &'a Defect>,
 ) -> Reading {
@@ -81,7 +106,7 @@ fn compare<'a>(
     let latest = stability.steps.windows(2).rev().take(COMPARISONS);
     let breach = latest
         .map(|pair| (&pair[0], &pair[1]))
-        .find(|(before, after)| after.exceeded && (bare || before.growth_shown || after.growth_shown))
+        .find(|(before, after)| after.exceeded && is_news(before, after))
         .filter(|_| stability.state != StabilityState::InsufficientData && !stability.poor_fit);
     let reading = Reading { subject, threshold: Some(stability.threshold), ..Reading::default() };
 

@@ -100,6 +100,7 @@ impl Host {
             let variation = before.zip(totals[at]).map(|(before, after)| (after - before).abs() / before);
             Step {
                 end: self.now - TimeDelta::weeks((totals.len() - 1 - at) as i64),
+                defects: 50.0,
                 predicted_total: totals[at],
                 growth_shown: totals[at].is_some(),
                 variation,

@@ -115,6 +115,31 @@ fn living_code_is_watched_by_its_release_and_not_by_its_classes() {
 }
 
 #[test]
+fn in_living_code_a_release_alerts_only_when_a_total_that_was_a_guide_is_upset() {
+    let fires = |is_living: bool, totals: [Option<f64>; 2], defects: f64, growth_shown: bool| {
+        let mut host = Host::new(json!({}));
+        host.predict(STEADY);
+        let mut stability = host.stability(&totals);
+        (stability.steps[0].defects, stability.steps[0].growth_shown) = (defects, growth_shown);
+        let growth = json!({"releases": [{"name": "v1", "stability": stability}]});
+        host.input.growth = serde_json::from_value(growth).unwrap();
+        host.input.latent = is_living.then(stable);
+        host.at_once() == ["firing stability release v1"]
+    };
+    assert!(fires(true, [Some(11.0), Some(14.0)], 10.0, true));
+    assert!(fires(true, [Some(11.0), None], 10.0, true));
+    for (totals, defects, growth_shown) in [
+        ([Some(11.0), Some(13.0)], 10.0, true),
+        ([Some(9.0), Some(100.0)], 9.0, true),
+        ([Some(209.0), Some(163.0)], 99.0, false),
+        ([None, Some(30.0)], 20.0, false),
+    ] {
+        assert!(!fires(true, totals, defects, growth_shown), "{totals:?}");
+        assert!(fires(false, totals, defects, growth_shown), "{totals:?}");
+    }
+}
+
+#[test]
 fn a_curve_that_fits_poorly_raises_no_alert() {
     let mut host = Host::new(json!({}));
     host.predict(JUMP);

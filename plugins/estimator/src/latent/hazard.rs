@@ -9,7 +9,7 @@ const TERMS: usize = 3;
 /// The days in which each term falls by a factor of e.
 const LIFETIMES: [f64; TERMS] = [15.0, 150.0, 3000.0];
 /// Fixes a day for each new line, in a typical project.
-const AT_BIRTH: [f64; TERMS] = [12e-5, 4e-5, 1.2e-5];
+const AT_BIRTH: [f64; TERMS] = [10e-5, 5e-5, 1.2e-5];
 /// Beyond about this many lines in one change, each needs fewer fixes: they were imported, generated
 /// or tested elsewhere.
 const BULK_LINES: f64 = 100.0;

@@ -14,7 +14,7 @@ pub const HORIZON_DAYS: f64 = 365.0;
 /// With fewer defects than this there is no figure.
 pub const FEWEST_FIXES: usize = 10;
 /// The weight of a defect in the pace falls by a factor of e in this many days.
-pub const PACE_DAYS: f64 = 240.0;
+pub const PACE_DAYS: f64 = 270.0;
 /// The same for the rate at which lines are rewritten.
 const REWRITING_DAYS: f64 = 1100.0;
 /// Today's code is taken to have been tried for this long at least, so that the first days of a

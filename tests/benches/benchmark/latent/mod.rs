@@ -60,6 +60,9 @@ pub fn backtest(results: &mut Results, program: &Path, folder: &Path, weeks: i64
         alerts += fired;
     }
     report(results, &cuts, clones.len());
+    if weeks == 0 {
+        return;
+    }
     let rate = alerts as f64 / (clones.len() as f64 * weeks as f64 * 7.0 / 365.0);
     let work = format!("`stability` alerts, replaying the last {weeks} weeks of each");
     results.add(&work, &format!("{rate:.2} a year"), "", "at most 2");

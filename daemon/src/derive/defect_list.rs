@@ -11,7 +11,7 @@ use orcas_sdk::evidence::{ClassifiedBy, Defect};
 use super::defects::breakages::Breakage;
 use super::defects::{self, Record, State};
 use super::json_list::{JsonList, common_start};
-use super::lines::{self, History, Release};
+use super::lines::{self, History, Notes, Release};
 use super::observations::Sightings;
 use super::parts::{Part, Parts};
 use super::{likely, scope};
@@ -27,6 +27,7 @@ pub struct DefectList {
     mistaken: Chances,
     /// The commits that are part of a defect for another reason than the classifier's word.
     named_commits: Vec<String>,
+    notes: Notes,
     /// Where the effort axis starts.
     pub start: Option<Time>,
 }
@@ -65,6 +66,7 @@ pub fn derive(
         releases.iter().map(|Release { tag, bases, .. }| (&tag.name, bases, tag.time)).collect();
     let inputs =
         (sightings.inputs(), breakages, since, first_evidence, last_commit, tags, line_history.stamp);
+    parts.outdate_if("defects", |list: &DefectList| !list.notes.still_hold(line_history));
     parts.update("defects", inputs, |earlier: Option<Part<DefectList>>| {
         let mut records = defects::link(sightings.observations(project.store, dates, breakages)?);
         defects::old_reverts::close(&mut records, last_commit);
@@ -91,7 +93,8 @@ pub fn derive(
         let json = json.renewed(&defects, unchanged, &project.pipeline.selections("defects"))?;
         let totals = totals(&defects);
         let mistaken = Chances::of(records.iter().map(|record| record.chance_mistaken));
-        Ok(DefectList { records, json, totals, mistaken, named_commits, start })
+        let notes = Notes::of(line_history, &records);
+        Ok(DefectList { records, json, totals, mistaken, named_commits, notes, start })
     })
 }
 

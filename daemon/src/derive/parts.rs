@@ -113,6 +113,13 @@ impl Parts<'_> {
         })
     }
 
+    /// For a part that depends on little of a large input, and can tell whether that little has changed.
+    pub fn outdate_if<T: 'static>(&mut self, name: &str, has_changed: impl FnOnce(&T) -> bool) {
+        if let Some(kept) = self.cache.kept.get_mut(name) {
+            kept.is_outdated |= kept.part.downcast_ref::<Part<T>>().is_some_and(|part| has_changed(part));
+        }
+    }
+
     /// As [`Parts::get`], where `derive` can save work with the outdated part. It must still come to what
     /// it would without that, and read the tables that its result depends on.
     pub fn update<T: Send + Sync + 'static>(

@@ -67,7 +67,8 @@ impl Pipeline {
 
     /// Has the stages free what they kept of projects that have gone quiet. It waits for none of them.
     pub fn rest(&self, now: Time) {
-        for stage in self.stages.iter().filter(|stage| stage.keeps_in_vain()).cloned() {
+        for stage in self.stages.iter().filter(|stage| stage.keeps_in_vain()) {
+            let stage = Arc::clone(stage);
             std::thread::spawn(move || {
                 if let Err(error) = stage.forget(now) {
                     tracing::debug!("{}", crate::secrets::hide(&stage.blame(&error).to_string()));

@@ -1,8 +1,9 @@
 //! Where each defect came from, and the releases that shipped with it.
 
+use chrono::TimeDelta;
 use serde_json::json;
 
-use crate::{Project, code};
+use crate::{LATER, Project, code};
 
 #[test]
 fn a_maintainers_note_outranks_the_lines() {
@@ -71,4 +72,25 @@ fn a_release_keeps_its_defects_through_renames_and_branches() {
     project.configure("repository: pump, branches: [main, 'release/*']");
     assert_eq!(crate::list(&project.lines()["fixes"]).len(), 2, "the lines are those of the first branch");
     assert_eq!(fixes.iter().map(is_shipped).collect::<Vec<_>>(), [true, true, false]);
+}
+
+#[test]
+fn a_note_finds_its_commit_when_that_is_merged_later() {
+    let mut project = Project::new();
+    project.write("pump.c", &code("pump", 10));
+    project.feature("Start");
+    project.git("switch -q -c valve");
+    project.write("valve.c", &code("valve", 10));
+    let blamed = project.feature("Add a valve");
+    project.git("switch -q main");
+    project.replace("pump.c", "number_3", "mended");
+    let fix = project.fix(&format!("Mend the pump\n\nFixes: {}", &blamed[..10]));
+    let _daemon = project.sandbox.daemon(&LATER);
+    assert_eq!(project.defect(&fix)["introduced"]["basis"], "lines");
+
+    // On a later day, any commit would have the defects linked again.
+    project.time -= TimeDelta::days(1);
+    project.merge("valve");
+    project.followed();
+    assert_eq!(project.defect(&fix)["introduced"]["commit"], blamed);
 }

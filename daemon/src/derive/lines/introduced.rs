@@ -18,6 +18,20 @@ pub(super) struct Located {
     pub places: Vec<(VersionId, Number, f64)>,
 }
 
+/// What each note in the fixes' messages was found to name. A later commit can change that.
+pub struct Notes(Vec<(String, Option<Number>)>);
+
+impl Notes {
+    pub fn of(history: &History, records: &[Record]) -> Self {
+        let notes = records.iter().flat_map(|record| &record.sightings).flat_map(|sighting| &sighting.blames);
+        Self(notes.map(|start| (start.clone(), history.find(start))).collect())
+    }
+
+    pub fn still_hold(&self, history: &History) -> bool {
+        self.0.iter().all(|(start, named)| history.find(start) == *named)
+    }
+}
+
 /// Sets `introduced` and `releases`.
 pub fn assign(history: &History, releases: &[Release], records: &mut [Record]) -> Result<()> {
     for record in records {

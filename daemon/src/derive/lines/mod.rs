@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::Result;
 use git2::Oid;
-pub use introduced::assign;
+pub use introduced::{Notes, assign};
 use orcas_sdk::Time;
 pub use part::Lines;
 pub use releases::Release;

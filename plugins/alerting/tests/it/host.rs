@@ -106,7 +106,6 @@ impl Host {
                 variation,
                 exceeded: variation
                     .map_or(before.is_some() != totals[at].is_some(), |variation| variation > 0.1),
-                ..Step::default()
             }
         };
         let steps: Vec<_> = (0..totals.len()).map(step).collect();

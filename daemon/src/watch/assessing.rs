@@ -31,6 +31,8 @@ const MOST_AT_ONCE: usize = 32;
 
 /// A project that has not been assessed for this long keeps no derived parts in memory.
 const IDLE: Duration = Duration::from_secs(10 * 60);
+/// Nor do more projects than this at once.
+const MOST_KEPT: usize = 32;
 
 /// How long an assessment waits for those of the projects whose figures it reads.
 const WAIT_FOR_OTHERS: Duration = Duration::from_secs(5);
@@ -177,7 +179,20 @@ impl Engine {
         let assessing = &mut self.progress[index].assessing;
         assessing.idle_at = Some(Instant::now() + IDLE);
         assessing.assessor = Some(assessor);
+        self.limit_kept_parts();
         outcome
+    }
+
+    /// Where too many projects keep their derived parts, the one that was assessed longest ago is idle now.
+    fn limit_kept_parts(&mut self) {
+        let now = Instant::now();
+        let times = self.progress.iter_mut().filter_map(|progress| progress.assessing.idle_at.as_mut());
+        let keeping: Vec<&mut Instant> = times.filter(|time| **time > now).collect();
+        if keeping.len() > MOST_KEPT
+            && let Some(earliest) = keeping.into_iter().min()
+        {
+            *earliest = now;
+        }
     }
 
     fn retry_assessment_on_error(

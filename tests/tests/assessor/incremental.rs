@@ -192,6 +192,23 @@ fn a_passing_report_relinks_no_defect_and_a_fix_replays_no_test() {
 }
 
 #[test]
+fn only_the_projects_that_were_assessed_last_keep_their_parts() {
+    let sandbox = Sandbox::new();
+    let project = |number| format!("{{name: p{number}, tests: [results/{number}]}}");
+    write_pipeline(&sandbox, &(0..40).map(project).collect::<Vec<_>>().join(", "), &[READERS]);
+    let daemon = sandbox.daemon(&["--log-level", "debug"]);
+    let log = daemon.log();
+    let assessed: Vec<&str> =
+        log.lines().filter_map(|line| line.split_once("Assessed ")?.1.split(' ').next()).collect();
+    let derives_again = |name: &str| {
+        let before = daemon.log().len();
+        sandbox.output(&["status", "--project", name, "--fail-on", "failing-tests"]);
+        daemon.log().split_off(before).contains(&format!("Derived the issues of {name}."))
+    };
+    assert_eq!([assessed[39], assessed[0]].map(derives_again), [false, true]);
+}
+
+#[test]
 fn evidence_that_is_dated_ahead_counts_when_its_time_comes() {
     let sandbox = Sandbox::new();
     let repository = sandbox.repository("pump");

@@ -98,9 +98,11 @@ impl Draft {
         if self.has_alerted && reply.figures.iter().any(|figure| figure.limit.is_some()) {
             warnings.push("its limits raise no alert; move it before the alerting stage".into());
         }
-        let mut sections = Value::Object(std::mem::take(&mut reply.sections));
+        let sections = Value::Object(std::mem::take(&mut reply.sections));
         Assessment::from_value(&sections).context("its part of the assessment cannot be read")?;
-        self.sections.extend(sections.as_object_mut().map(std::mem::take).into_iter().flatten());
+        if let Value::Object(sections) = sections {
+            self.sections.extend(sections);
+        }
         if reply.figures.len() > MOST_FIGURES {
             warnings.push(format!("only the first {MOST_FIGURES} of its figures are kept; publish fewer"));
         }

@@ -17,9 +17,10 @@ pub struct Given(BTreeMap<String, Vec<Weak<Items>>>);
 
 impl Given {
     /// Writes a snapshot of these members. Of the lists in `keeps`, it has only what is new.
-    fn write(&mut self, members: &[Segment], keeps: &[String]) -> Result<Vec<u8>> {
+    fn write(&mut self, members: &[Segment], keeps: &[String], json: &mut Vec<u8>) -> Result<()> {
         let earlier = std::mem::take(&mut self.0);
-        let (mut json, mut kept) = (vec![b'{'], BTreeMap::new());
+        let mut kept = BTreeMap::new();
+        json.push(b'{');
         for segment in members {
             match segment {
                 Segment::List(name, pieces) if keeps.contains(name) => {
@@ -27,17 +28,17 @@ impl Given {
                     let same = pairs.take_while(|(old, new)| old.as_ptr() == Arc::as_ptr(new)).count();
                     kept.insert(name, pieces[..same].iter().map(|piece| piece.count).sum::<usize>());
                     self.0.insert(name.clone(), pieces.iter().map(Arc::downgrade).collect());
-                    write_list(&pieces[same..], &mut json);
+                    write_list(&pieces[same..], json);
                 }
-                _ => segment.write(&mut json),
+                _ => segment.write(json),
             }
         }
         if !kept.is_empty() {
             json.extend(br#","kept":"#);
-            serde_json::to_writer(&mut json, &kept)?;
+            serde_json::to_writer(&mut *json, &kept)?;
         }
         json.push(b'}');
-        Ok(json)
+        Ok(())
     }
 
     /// The instance has lists, and no later snapshot can use any of them.
@@ -51,10 +52,13 @@ impl Stage {
     /// `assessment` is JSON, and `snapshot` the members of an object, at least one.
     pub fn assess(&self, now: Time, assessment: &[u8], snapshot: &[Segment]) -> Result<Reply> {
         let write = |given: &mut Given| {
-            let snapshot = given.write(snapshot, &self.abilities.keeps)?;
-            let argument: [&[u8]; 5] =
-                [br#"{"assessment":"#, assessment, br#","snapshot":"#, &snapshot, b"}"];
-            Ok(request_of(now, "assess", &argument)?.into())
+            let request = request_of(now, "assess", |json| {
+                json.extend([br#"{"assessment":"#, assessment, br#","snapshot":"#].concat());
+                given.write(snapshot, &self.abilities.keeps, json)?;
+                json.push(b'}');
+                Ok(())
+            });
+            Ok(request?.into())
         };
         self.watched("assess", || self.gather_written(&write))
     }
@@ -85,7 +89,9 @@ mod tests {
 
     fn written(given: &mut Given, pieces: &[&Arc<Items>], keeps: &str) -> String {
         let list = Segment::List("a".into(), pieces.iter().copied().cloned().collect());
-        String::from_utf8(given.write(&[Segment::text(r#""a":"#), list], &[keeps.into()]).unwrap()).unwrap()
+        let mut json = Vec::new();
+        given.write(&[Segment::text(r#""a":"#), list], &[keeps.into()], &mut json).unwrap();
+        String::from_utf8(json).unwrap()
     }
 
     #[test]

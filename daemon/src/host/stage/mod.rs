@@ -104,7 +104,10 @@ impl Stage {
 
     /// As [`Stage::call`], where the argument is JSON already, in pieces.
     pub fn call_with(&self, now: Time, name: &str, argument: &[&[u8]]) -> Result<Reply> {
-        let request = request_of(now, name, argument)?;
+        let request = request_of(now, name, |json| {
+            argument.iter().for_each(|piece| json.extend(*piece));
+            Ok(())
+        })?;
         self.watched(name, || self.gather(&request))
     }
 
@@ -225,10 +228,17 @@ fn create(plugin: &Plugin, setup: &[u8], folder: &Path) -> Result<(Box<dyn Insta
 /// `name` and `argument` are those of a [`Call`](orcas_sdk::protocol::Call), taken apart so that
 /// large arguments can be borrowed.
 fn request(now: Time, name: &str, argument: impl Serialize) -> Result<Vec<u8>> {
-    request_of(now, name, &[&serde_json::to_vec(&argument)?])
+    request_of(now, name, |json| Ok(serde_json::to_writer(json, &argument)?))
 }
 
-fn request_of(now: Time, name: &str, argument: &[&[u8]]) -> Result<Vec<u8>> {
-    let opening = format!(r#"{{"now":{},"call":{{"{name}":"#, serde_json::to_string(&now)?);
-    Ok([&[opening.as_bytes()], argument, &[b"}}"]].concat().concat())
+/// The argument is written in its place, since it can be too large to copy.
+fn request_of(
+    now: Time,
+    name: &str,
+    write_argument: impl FnOnce(&mut Vec<u8>) -> Result<()>,
+) -> Result<Vec<u8>> {
+    let mut json = format!(r#"{{"now":{},"call":{{"{name}":"#, serde_json::to_string(&now)?).into_bytes();
+    write_argument(&mut json)?;
+    json.extend(b"}}");
+    Ok(json)
 }

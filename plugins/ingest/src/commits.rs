@@ -146,8 +146,11 @@ fn reverted(message: &str, is_revert: bool) -> Vec<String> {
     // An id in the quoted subject is one that the reverted commit named.
     let subject = message.lines().next().unwrap_or_default();
     let unquoted = subject.split('"').next().into_iter().chain(subject.rsplit('"').next());
-    let is_id =
-        |word: &&str| word.contains(|c: char| c.is_ascii_digit()) && word.contains(char::is_alphabetic);
+    // Digits alone may be a date or a number, and letters alone a word, unless it is called a commit.
+    let is_id = |word: &&str| {
+        word.contains(|c: char| c.is_ascii_digit()) && word.contains(char::is_alphabetic)
+            || subject.contains(&format!("commit {word}"))
+    };
     distinct(unquoted.flat_map(|part| ID.find_iter(part)).map(|id| id.as_str()).filter(is_id))
 }
 

@@ -46,6 +46,7 @@ fn reverts_name_what_they_undo() {
         ("Revert 1234abc because it hangs", "1234abc"),
         ("Revert \"Mend 9999aaa\" (1234abc)", "1234abc"),
         ("Revert the 20260101 defaced banner", ""),
+        ("Automated rollback of commit 202601011234.", "202601011234"),
         ("Mend the fault that 1234abc brought", ""),
     ] {
         assert_eq!(read(message).0.reverts.join(" "), expected, "{message}");

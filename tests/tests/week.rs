@@ -92,6 +92,8 @@ fn a_team_catches_up_branches_breaks_a_test_merges_corrects_and_restarts() {
     assert_eq!((&change["files"][0]["path"], &change["files"][0]["added_lines"]), (&json!(FILE), &json!(1)));
     assert!(team.run(&["change", "main..HEAD", "--markdown"]).contains("pump::stops"));
 
+    // Git keeps whole seconds, and a fix is known to follow the failing code by its date.
+    std::thread::sleep(std::time::Duration::from_secs(1));
     let fix = team.commit("pub const HOURS: i32 = 24;", "Fix the hours of a day\n\nODC-Type: assignment");
     team.test(&["starts", "stops"]);
     team.assess();
